@@ -1,0 +1,111 @@
+import type { BitReader } from "./codec.ts";
+import type { Form, Instruction } from "./form.ts";
+import type { Operand, Size } from "./operand.ts";
+import type { Part } from "./parts.ts";
+import { readField } from "./pattern.ts";
+import { formsOf } from "./table.ts";
+
+/** Gives the 16-bit word at an unsigned address. It may throw: the decoder asks only for words that it needs. */
+export type FetchWord = (address: number) => number;
+
+class Reader implements BitReader {
+  readonly size: Size;
+  here: number;
+  hasBadIndex = false;
+
+  constructor(
+    private readonly form: Form,
+    private readonly words: readonly number[],
+    readonly start: number,
+    private readonly fetch: FetchWord,
+    readonly allowsScale8: boolean,
+  ) {
+    this.size = form.size;
+    this.here = start + 2 * words.length;
+  }
+
+  field(letters: string): number {
+    return readField(this.form.pattern, this.words, letters);
+  }
+
+  word(): number {
+    this.here += 2;
+    return (this.fetch((this.here - 2) >>> 0) << 16) >> 16;
+  }
+
+  long(): number {
+    return (this.word() << 16) | (this.word() & 0xffff);
+  }
+
+  badIndex(): void {
+    this.hasBadIndex = true;
+  }
+}
+
+/** The instruction at `address` if it has this form. */
+export function decodeAs(form: Form, fetch: FetchWord, address: number, part: Part): Instruction | undefined {
+  const { masks, matches, wordCount } = form.pattern;
+  const words: number[] = [];
+  for (let index = 0; index < wordCount; index++) {
+    words.push(fetch((address + 2 * index) >>> 0));
+    if ((words[index] & masks[index]) !== matches[index]) return undefined;
+  }
+  const reader = new Reader(form, words, address, fetch, part.features.has("fpu"));
+  const operands: Operand[] = [];
+  for (const codec of form.operands) {
+    const operand = codec.decode(reader);
+    if (!operand) return undefined;
+    operands.push(operand);
+  }
+  return { form, operands, size: form.size, address, length: reader.here - address, hasBadIndex: reader.hasBadIndex };
+}
+
+const formsByOpword = new WeakMap<Part, { forms: Form[]; claims: Map<number, Form[]> }>();
+
+/** The forms that an opword can begin. There are several only where the second word decides. */
+export function formsFor(opword: number, part: Part): readonly Form[] {
+  let cache = formsByOpword.get(part);
+  if (!cache) {
+    cache = { forms: formsOf(part), claims: new Map() };
+    formsByOpword.set(part, cache);
+  }
+  let claims = cache.claims.get(opword);
+  if (!claims) {
+    claims = cache.forms.filter((form) => begins(form, opword, part));
+    cache.claims.set(opword, claims);
+  }
+  return claims;
+}
+
+/** Settles the addressing modes from the opword alone, so that a rejected form never fetches a word past the end. */
+function begins(form: Form, opword: number, part: Part): boolean {
+  const { masks, matches } = form.pattern;
+  if ((opword & masks[0]) !== matches[0]) return false;
+  // The second try sets the low bit of an open second word, which a remainder needs to differ from a divide.
+  return [0, 1].some((spare) => {
+    const fetch: FetchWord = (at) => (at === 0 ? opword : (matches[at / 2] ?? 0) | (spare & ~masks[at / 2]));
+    return decodeAs(form, fetch, 0, part) !== undefined;
+  });
+}
+
+/** The instruction at an unsigned `address`, or undefined when the part has none with those bits. */
+export function decode(fetch: FetchWord, address: number, part: Part): Instruction | undefined {
+  for (const form of formsFor(fetch(address), part)) {
+    const instruction = decodeAs(form, fetch, address, part);
+    if (instruction) return instruction;
+  }
+  return undefined;
+}
+
+/** Decodes from `bytes`, which lie at `base`. An instruction that runs past their end is no instruction. */
+export function decodeBytes(bytes: Uint8Array, base: number, address: number, part: Part): Instruction | undefined {
+  const instruction = decode((at) => (bytes[(at - base) >>> 0] << 8) | bytes[((at - base) >>> 0) + 1], address, part);
+  return instruction && address >= base && address - base + instruction.length <= bytes.length
+    ? instruction
+    : undefined;
+}
+
+/** Whether a line F opword belongs to the floating-point unit, which is not supported yet. */
+export function isFpuOpword(opword: number): boolean {
+  return (opword & 0xfe00) === 0xf200;
+}
