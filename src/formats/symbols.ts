@@ -75,7 +75,7 @@ function rank(symbol: ImageSymbol): number {
   return (symbol.kind === "function" || symbol.kind === "object" ? 2 : 0) + (symbol.global ? 1 : 0);
 }
 
-function lastAtOrBelow<T extends { address: number }>(sorted: readonly T[], address: number): T | undefined {
+export function lastAtOrBelow<T extends { address: number }>(sorted: readonly T[], address: number): T | undefined {
   let low = 0;
   let high = sorted.length;
   while (low < high) {
