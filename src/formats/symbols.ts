@@ -76,6 +76,10 @@ function rank(symbol: ImageSymbol): number {
 }
 
 export function lastAtOrBelow<T extends { address: number }>(sorted: readonly T[], address: number): T | undefined {
+  return sorted[countAtOrBelow(sorted, address) - 1];
+}
+
+export function countAtOrBelow(sorted: readonly { address: number }[], address: number): number {
   let low = 0;
   let high = sorted.length;
   while (low < high) {
@@ -83,5 +87,5 @@ export function lastAtOrBelow<T extends { address: number }>(sorted: readonly T[
     if (sorted[middle].address <= address) low = middle + 1;
     else high = middle;
   }
-  return sorted[low - 1];
+  return low;
 }

@@ -69,3 +69,8 @@ function withLineFeeds(text: string): string {
   }
   return new TextDecoder().decode(bytes.subarray(0, length));
 }
+
+/** A file's own text, with nothing in it that could steer a terminal or end a line. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (character) => (character === "\t" ? character : "?"));
+}
