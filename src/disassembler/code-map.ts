@@ -5,8 +5,9 @@ import { type ForeignInstruction, findForeign } from "../isa/foreign.ts";
 import type { Instruction } from "../isa/form.ts";
 import { Mode, type Operand } from "../isa/operand.ts";
 import type { Part } from "../isa/parts.ts";
+import { findJumpTable, type JumpTable, SWITCH_STEPS } from "./jump-table.ts";
 import { MAX_MADE_UP_LABELS } from "./limits.ts";
-import { Mark, type Region, type Regions } from "./regions.ts";
+import { isText, Mark, type Region, type Regions } from "./regions.ts";
 import { readVectors } from "./vectors.ts";
 
 /** Why something refers to an address. A later reason outranks an earlier one. */
@@ -33,14 +34,6 @@ interface Run {
   ending: "returns" | "jumps" | "joins" | "open" | "broken";
 }
 
-interface JumpTable {
-  region: Region;
-  address: number;
-  /** What the entries are added to. */
-  base: number;
-  entryBytes: number;
-}
-
 const MAX_RUN_STEPS = 512;
 /** Data rarely passes for this many instructions in a row. */
 const CONVINCING_STEPS = 24;
@@ -61,8 +54,9 @@ export class CodeMap {
   /** The first instruction and the count for each family that the part does not run. */
   readonly foreign = new Map<ForeignInstruction["family"], { address: number; explanation: string; count: number }>();
   private readonly pending: number[] = [];
-  private readonly tables: JumpTable[] = [];
+  private readonly tables: (JumpTable & { region: Region })[] = [];
   private readonly labelled: Set<number>;
+  private instructionCount = 0;
 
   constructor(
     private readonly image: Image,
@@ -173,14 +167,16 @@ export class CodeMap {
       const { flow = "next", mnemonic = "" } = step.instruction?.form ?? {};
       if (flow === "return" || mnemonic === "rte") return end("returns");
       if (flow === "jump" || mnemonic === "halt" || mnemonic === "illegal") return end("jumps");
-      // A call or trap that ends the program is often followed by its messages.
-      if ((flow === "call" || flow === "system") && isMessage(region, address)) return end("jumps");
+      // Padding or a message follows a call or trap that does not come back.
+      const mayNotReturn = flow === "call" || flow === "system";
+      if (mayNotReturn && (region.word(address) === 0 || isMessage(region, address))) return end("jumps");
     }
     return end("open");
   }
 
   private accept(region: Region, { address, length, instruction, foreign, target }: Step): void {
     region.mark(address, length, foreign ? Mark.Foreign : Mark.Instruction);
+    this.instructionCount++;
     if (target !== undefined) this.reach(target, instruction?.form.flow === "call" ? Use.Call : Use.Branch);
     if (foreign) {
       const known = this.foreign.get(foreign.family);
@@ -197,31 +193,29 @@ export class CodeMap {
     for (const step of steps) this.accept(region, step);
     const last = steps.at(-1);
     if (last && ending === "open") this.pending.push(last.address + last.length);
-    const jump = last?.instruction?.form.flow === "jump" ? last.instruction.operands[0] : undefined;
-    if (jump?.mode !== Mode.PcIndexed || jump.scale !== 1) return;
-    // A switch: `move.w table(pc,d0.l*2),d0`, perhaps `ext.l d0`, and `jmp base(pc,d0.l)`.
-    const load = steps
-      .slice(-4, -1)
-      .map(({ instruction }) => instruction)
-      .findLast((it) => it?.operands[0]?.mode === Mode.PcIndexed || it?.operands[0]?.mode === Mode.Indexed);
-    if (!load || load.size === 1 || load.operands[1]?.register !== jump.index) return;
-    const [source] = load.operands;
-    const address = (source.mode === Mode.PcIndexed ? source.value : jump.value) >>> 0;
-    this.tables.push({ region, address, base: jump.value >>> 0, entryBytes: load.size });
+    const table = findJumpTable(steps.slice(-SWITCH_STEPS).flatMap(({ instruction }) => instruction ?? []));
+    // Those of a known size are read first, so that their cases end the others.
+    if (table) this.tables[table.count === undefined ? "unshift" : "push"]({ ...table, region });
   }
 
-  /** A table ends where known code begins, or the first case after it. */
-  private readTable({ region, address, base, entryBytes }: JumpTable): void {
-    let end = region.end;
+  /** A table ends where known code begins, or at the first case after it. */
+  private readTable({ region, address, base, entryBytes, count = Infinity }: JumpTable & { region: Region }): void {
+    let end = Math.min(region.end, address + count * entryBytes);
     for (let at = address; at % 2 === 0 && at + entryBytes <= end && region.isFree(at, entryBytes); at += entryBytes) {
       const target = base + (entryBytes === 2 ? (region.word(at) << 16) >> 16 : region.long(at) | 0);
       const inTable = target >= address && target < at + entryBytes;
       if (target % 2 !== 0 || inTable || !this.mayBeCode(target)) return;
+      if (count === Infinity && this.runFrom(target, this.isMuchForeign)?.ending === "broken") return;
       if (target > at) end = Math.min(end, target);
       region.mark(at, entryBytes, entryBytes === 2 ? Mark.WordOffset : Mark.LongOffset);
       this.tableBases.set(at, base);
       this.reach(target, Use.Branch);
     }
+  }
+
+  /** Whether so much of the code is another processor's that more of it is no sign of data. */
+  private get isMuchForeign(): boolean {
+    return 100 * [...this.foreign.values()].reduce((sum, { count }) => sum + count, 0) > this.instructionCount;
   }
 
   private mayBeCode(address: number): boolean {
@@ -231,7 +225,7 @@ export class CodeMap {
 
   /** Finds the code that only pointers lead to. */
   private searchGaps(region: Region): void {
-    const allowsForeign = this.foreign.size > 0;
+    const allowsForeign = this.isMuchForeign;
     // A run that fails would fail from any of its later instructions too.
     const failed = new Uint8Array(region.data.length);
     let codeEnd = region.address;
@@ -240,7 +234,7 @@ export class CodeMap {
       if (mark !== Mark.Unknown) codeEnd = mark === Mark.Data ? codeEnd : address + 2;
       if (mark !== Mark.Unknown || failed[address - region.address] || region.word(address) === 0) continue;
       if (isMessage(region, address)) {
-        address += (region.textLength(address, Infinity) - 2) & ~1;
+        address += region.textLength(address, Infinity) & ~1;
         continue;
       }
       // Up to a word of padding may lie between two functions.
@@ -269,7 +263,7 @@ export class CodeMap {
     if (steps.some(strays)) return false;
     const { address } = steps[0];
     const length = last.address + last.length - address;
-    if (length > 6 && region.textLength(address, length) >= length - 2) return false;
+    if (length > 6 && region.bytes(address, length).filter(isText).length > 0.85 * length) return false;
     // Tables of like values pass for any number of like instructions.
     const variety = new Set(steps.map(({ instruction }) => instruction?.form.mnemonic)).size;
     if (ending === "open")

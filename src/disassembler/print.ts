@@ -25,7 +25,7 @@ export function printDisassembly(image: Image, options: PrintOptions = {}): Iter
     yield* disassembler.notes().map((note) => `; note: ${note}`);
     if (!options.source) return yield* body(disassembler, options);
     yield `${INDENT}.cpu     ${disassembler.part.name}`;
-    yield `${INDENT}opt      o-`;
+    yield `${INDENT}.exact`;
     yield* body(disassembler, { ...options, start: undefined, end: undefined });
     const { entry } = image;
     if (entry !== undefined) yield* ["", `${INDENT}end      ${disassembler.labels.nameOf(entry) ?? hex(entry)}`];

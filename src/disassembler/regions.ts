@@ -79,7 +79,7 @@ export class Region {
   }
 }
 
-function isText(byte: number): boolean {
+export function isText(byte: number): boolean {
   return (byte >= 0x20 && byte < 0x7f) || byte === 9 || byte === 10 || byte === 13;
 }
 
