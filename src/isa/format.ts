@@ -18,16 +18,20 @@ export function formatInstruction(instruction: Instruction, options: FormatOptio
   return operands ? `${instruction.form.name} ${operands}` : instruction.form.name;
 }
 
-export function formatOperands({ form, operands, size }: Instruction, options: FormatOptions = {}): string {
-  return operands
-    .map((operand, index) => {
-      const { syntax } = form.operands[index];
-      if (syntax.endsWith("{U,L}")) return `${REGISTER_NAMES[operand.register]}.${operand.modified ? "u" : "l"}`;
-      const width = form.mnemonic === "stop" ? 2 : size;
-      return formatOperand(operand, width, options) + (operand.modified ? "&" : "");
-    })
+export function formatOperands(instruction: Instruction, options: FormatOptions = {}): string {
+  return formatEachOperand(instruction, options)
     .filter((text) => text !== "")
     .join(",");
+}
+
+/** A scale factor that is left out gives an empty text. */
+export function formatEachOperand({ form, operands, size }: Instruction, options: FormatOptions = {}): string[] {
+  return operands.map((operand, index) => {
+    const { syntax } = form.operands[index];
+    if (syntax.endsWith("{U,L}")) return `${REGISTER_NAMES[operand.register]}.${operand.modified ? "u" : "l"}`;
+    const width = form.mnemonic === "stop" ? 2 : size;
+    return formatOperand(operand, width, options) + (operand.modified ? "&" : "");
+  });
 }
 
 function formatOperand(operand: Operand, size: number, { part, nameOf }: FormatOptions): string {
