@@ -1,0 +1,79 @@
+// Section 7 of the manual: the vectors, and what an exception consists of.
+import type { AccessKind } from "../memory/address-space.ts";
+
+export enum Vector {
+  AccessError = 2,
+  AddressError = 3,
+  IllegalInstruction = 4,
+  DivideByZero = 5,
+  PrivilegeViolation = 8,
+  Trace = 9,
+  LineA = 10,
+  LineF = 11,
+  DebugInterrupt = 12,
+  FormatError = 14,
+  UninitializedInterrupt = 15,
+  /** The autovector of level n is this plus n. */
+  SpuriousInterrupt = 24,
+  Trap0 = 32,
+}
+
+/** The FS field of a stack frame. */
+export enum FaultStatus {
+  None = 0b0000,
+  Fetch = 0b0100,
+  Write = 0b1000,
+  WriteProtected = 0b1001,
+  Read = 0b1100,
+}
+
+export interface Exception {
+  readonly vector: number;
+  /** The instruction responsible; for an interrupt, the one that would have run. */
+  readonly address: number;
+  /** Where RTE will return to. */
+  readonly stackedPc: number;
+  readonly faultStatus: FaultStatus;
+  /** An interrupt's level. */
+  readonly level?: number;
+  /** The access that failed, or the odd address that control was to pass to. */
+  readonly access?: { readonly kind: AccessKind; readonly address: number; readonly size: number };
+}
+
+/** Thrown to abandon an instruction. It is not an Error, because a stack trace is slow and says nothing here. */
+export class Fault {
+  constructor(
+    readonly vector: Vector,
+    readonly faultStatus = FaultStatus.None,
+    readonly access?: Exception["access"],
+  ) {}
+}
+
+const NAMES: Record<number, string> = {
+  [Vector.AccessError]: "access error",
+  [Vector.AddressError]: "address error",
+  [Vector.IllegalInstruction]: "illegal instruction",
+  [Vector.DivideByZero]: "divide by zero",
+  [Vector.PrivilegeViolation]: "privilege violation",
+  [Vector.Trace]: "trace",
+  [Vector.LineA]: "unimplemented line A opword",
+  [Vector.LineF]: "unimplemented line F opword",
+  [Vector.DebugInterrupt]: "debug interrupt",
+  [Vector.FormatError]: "format error",
+  [Vector.UninitializedInterrupt]: "uninitialised interrupt",
+  [Vector.SpuriousInterrupt]: "spurious interrupt",
+};
+
+export function vectorName(vector: number): string {
+  if (vector in NAMES) return NAMES[vector];
+  if (vector >= 64) return `interrupt ${vector}`;
+  if (vector >= Vector.Trap0 && vector < Vector.Trap0 + 16) return `trap #${vector - Vector.Trap0}`;
+  const level = vector - Vector.SpuriousInterrupt;
+  return level >= 1 && level <= 7 ? `level ${level} interrupt` : `reserved vector ${vector}`;
+}
+
+/** The first longword of a stack frame. The format records how A7 was aligned. */
+export function frameHeader({ vector, faultStatus }: Exception, stackPointer: number, sr: number): number {
+  const format = 4 + (stackPointer & 3);
+  return (format << 28) | ((faultStatus >> 2) << 26) | (vector << 18) | ((faultStatus & 3) << 16) | sr;
+}

@@ -1,0 +1,157 @@
+// The core as the interpreter implements it: on numbers, at once, noting for the JIT what each instruction meets.
+import type { Size } from "../isa/operand.ts";
+import { misalignmentCycles } from "../isa/timing.ts";
+import { type AddressSpace, BusFault, type FastSpan } from "../memory/address-space.ts";
+import { type Arena, MARK_SHIFT, Mark, PAGE_MARKS } from "../memory/arena.ts";
+import { type Core, Slot } from "./core.ts";
+import { Fault, FaultStatus, Vector } from "./exceptions.ts";
+import type { Processor } from "./processor.ts";
+import { RegisterFile } from "./register-file.ts";
+import { Met, NO_MAC_MODE, Routine, SEVERAL_MAC_MODES, Step } from "./steps.ts";
+
+/** No jump can go to an odd address. */
+export const NO_JUMP = 1;
+
+const FIRST_SPAN = 1;
+
+export class NumericCore extends RegisterFile implements Core {
+  /** The step that is running. */
+  step = new Step(0, new Routine(0));
+  /** Where it jumps to, signed. */
+  destination = NO_JUMP;
+  private readonly space: AddressSpace;
+  private readonly memory: Arena;
+  private isObserved = false;
+  // The first fast span, signed, so that the common access is a few integer operations. A size of 0 turns it off.
+  private fastEnd = 0;
+  private fastStorage = 0;
+  private readableBytes = 0;
+  private writableBytes = 0;
+
+  constructor(private readonly processor: Processor) {
+    super(processor.part, processor.space.arena);
+    this.space = processor.space;
+    this.memory = processor.space.arena;
+  }
+
+  /** Call it when the layout of memory changes, and when accesses start or stop being observed. */
+  configure(isObserved: boolean): void {
+    const span: FastSpan | undefined = this.space.fastSpans[0];
+    this.isObserved = isObserved;
+    this.fastEnd = (span?.end ?? 0) | 0;
+    this.fastStorage = span?.storage ?? 0;
+    this.writableBytes = span && !isObserved ? span.end - span.start : 0;
+    this.readableBytes = this.space.watchesReads ? 0 : this.writableBytes;
+  }
+
+  load(address: number, size: Size): number {
+    const distance = (this.fastEnd - size - address) | 0;
+    if (distance >>> 0 >= this.readableBytes || (address & (size - 1)) !== 0)
+      return this.loadSlowly(address >>> 0, size);
+    const at = this.fastStorage + distance;
+    const { view } = this.memory;
+    this.step.reads |= FIRST_SPAN;
+    return size === 4 ? view.getInt32(at, true) : size === 2 ? view.getUint16(at, true) : view.getUint8(at);
+  }
+
+  store(address: number, size: Size, value: number): void {
+    const distance = (this.fastEnd - size - address) | 0;
+    const at = (this.fastStorage + distance) | 0;
+    const { view } = this.memory;
+    const isPlain = distance >>> 0 < this.writableBytes && (address & (size - 1)) === 0;
+    if (!isPlain || view.getUint8(PAGE_MARKS + (at >> MARK_SHIFT)) !== 0) {
+      this.storeSlowly(address >>> 0, size, value);
+      return;
+    }
+    this.step.writes |= FIRST_SPAN;
+    if (size === 4) view.setInt32(at, value, true);
+    else if (size === 2) view.setUint16(at, value, true);
+    else view.setUint8(at, value);
+  }
+
+  checkTarget(target: number): void {
+    if ((target & 1) === 0) return;
+    this.rarely(1);
+    throw new Fault(Vector.AddressError, FaultStatus.Fetch, { kind: "fetch", address: target >>> 0, size: 2 });
+  }
+
+  jump(target: number): void {
+    this.destination = target;
+  }
+
+  branchIf(condition: number, target: number): void {
+    if (condition !== 0) this.destination = target;
+  }
+
+  stall(cycles: number): void {
+    this.processor.cycles += cycles;
+  }
+
+  macMode(): number {
+    const mode = this.slots[Slot.MacMode];
+    const { step } = this;
+    if (step.macMode !== mode && step.macMode !== SEVERAL_MAC_MODES) {
+      step.macMode = step.macMode === NO_MAC_MODE ? mode : SEVERAL_MAC_MODES;
+      step.routine.hasNews = true;
+    }
+    return mode;
+  }
+
+  rarely(condition: number): Processor | undefined {
+    if (condition === 0) return undefined;
+    if (!this.step.wasRare) this.step.wasRare = this.step.routine.hasNews = true;
+    return this.processor;
+  }
+
+  private loadSlowly(address: number, size: Size): number {
+    const { step } = this;
+    const met = step.reads | this.classify(address, size, Mark.ReadWatched);
+    if (met !== step.reads) [step.reads, step.routine.hasNews] = [met, true];
+    const value = this.space.read(address, size);
+    this.complete(address, size, value, false);
+    return value | 0;
+  }
+
+  /** Assumed: a failed write is reported as soon as its instruction is complete. The hardware may take longer. */
+  private storeSlowly(address: number, size: Size, value: number): void {
+    const { step } = this;
+    const met = step.writes | this.classify(address, size, ~Mark.Clean);
+    if (met !== step.writes) [step.writes, step.routine.hasNews] = [met, true];
+    try {
+      this.space.write(address, size, value);
+    } catch (fault) {
+      if (!(fault instanceof BusFault)) throw fault;
+      const status = fault.isProtected ? FaultStatus.WriteProtected : FaultStatus.Write;
+      this.processor.trap(Vector.AccessError, status, { kind: "write", address, size });
+      return;
+    }
+    this.complete(address, size, value, true);
+  }
+
+  private complete(address: number, size: Size, value: number, isWrite: boolean): void {
+    const { processor } = this;
+    if (address & (size - 1)) processor.cycles += misalignmentCycles(size, isWrite)[address & 3];
+    if (!this.isObserved) return;
+    const unsigned = (value << (32 - 8 * size)) >>> (32 - 8 * size);
+    for (const observer of processor.observers.items) observer.access?.(address, size, unsigned, isWrite);
+    if (processor.debugModule.isActive) {
+      processor.debugModule.noteAccess(this.step.address, address, size, unsigned, isWrite, processor.isSupervisor);
+    }
+  }
+
+  /** What translated code would need to make this access, to which the marks in `obstacles` matter. */
+  private classify(address: number, size: Size, obstacles: number): number {
+    const { fastSpans } = this.space;
+    let index = 0;
+    while (index < fastSpans.length && (address < fastSpans[index].start || address + size > fastSpans[index].end))
+      index++;
+    if (index === fastSpans.length) return Met.SlowPath;
+    const { bank, storage, end } = fastSpans[index];
+    const at = storage + end - size - address;
+    const { bytes } = this.memory;
+    const marks =
+      (bytes[PAGE_MARKS + (at >> MARK_SHIFT)] | bytes[PAGE_MARKS + ((at + size - 1) >> MARK_SHIFT)]) & obstacles;
+    if (marks & Mark.ReadOnly || (marks && bank.exactMarks(at, at + size) & obstacles)) return Met.SlowPath;
+    return (1 << index) | (address & (size - 1) ? Met.Misaligned : 0) | (marks ? Met.MarkedPage : 0);
+  }
+}

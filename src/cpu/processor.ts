@@ -1,0 +1,299 @@
+// The processor's state, and all that happens between instructions: exceptions, interrupts, STOP, HALT and reset.
+import type { Instruction } from "../isa/form.ts";
+import type { Size } from "../isa/operand.ts";
+import type { Part } from "../isa/parts.ts";
+import { EXCEPTION_CYCLES } from "../isa/timing.ts";
+import { type AddressSpace, BusFault } from "../memory/address-space.ts";
+import { HookList, type Range } from "../memory/hook-list.ts";
+import { Slot } from "./core.ts";
+import { DebugModule } from "./debug-module.ts";
+import { type Exception, Fault, FaultStatus, frameHeader, Vector } from "./exceptions.ts";
+import { getCcr, setCcr } from "./flags.ts";
+import { setMacsr, setMask } from "./mac-unit.ts";
+import { RegisterFile } from "./register-file.ts";
+import { Sr } from "./status.ts";
+
+export const VBR = 0x801;
+export const CACR = 0x002;
+const CACR_ENABLE_USER_STACK = 0x20;
+
+/** What the core shows to the rest of the chip. */
+export type Signal =
+  | { kind: "pulse" }
+  | { kind: "wddata"; size: Size; value: number }
+  | { kind: "movec"; register: number; value: number }
+  | { kind: "cpushl"; cache: "dc" | "ic" | "bc"; line: number }
+  | { kind: "intouch"; address: number };
+
+export interface InterruptSource {
+  /** The level that it requests now, or 0. Call `interruptsChanged` after a change. */
+  readonly level: number;
+  /** The acknowledge cycle. Gives the vector number. */
+  acknowledge(level: number): number;
+}
+
+/**
+ * `handled`: the hook has done all there is to do, and the program goes on at the PC, which was set to the stacked PC
+ * before the hook ran. `retry`: a TRAP or HALT cannot be served yet, and counts as not executed.
+ */
+export type HookVerdict = "handled" | "retry" | undefined;
+
+/** Called before each instruction in the range. It may change anything, the PC too. */
+export interface ExecutionHook extends Range {
+  readonly onExecute: (address: number) => void;
+}
+
+/** Sees every instruction. While there is one, the interpreter runs everything. It may add to `cycles`. */
+export interface Observer {
+  before?(instruction: Instruction): void;
+  /** Each operand access that succeeded. Address and value are unsigned. */
+  access?(address: number, size: Size, value: number, isWrite: boolean): void;
+  /** Also after an instruction that faulted, and before the entry to any exception that it raised. */
+  after?(instruction: Instruction): void;
+  /** The frame is written, the PC is the handler's, and the cycles are counted. */
+  entered?(exception: Exception): void;
+}
+
+/** Why the processor cannot go on by itself. */
+export type Standstill =
+  | { kind: "halt" }
+  | { kind: "noHandler"; exception: Exception }
+  /** `exception` is the one being entered, if it was not reset. `access` is what failed. */
+  | { kind: "faultOnFault"; exception?: Exception; access?: Exception["access"] };
+
+export class Processor extends RegisterFile {
+  /** Unsigned. While an instruction runs, its own address. From outside, use `redirect` to change it. */
+  pc = 0;
+  cycles = 0;
+  instructions = 0;
+  /** The engines start no instruction at or after this cycle. */
+  deadline = 0;
+  /** The stack pointer of the mode that the processor is not in, on parts that have two. */
+  otherStackPointer = 0;
+  /** By MOVEC's numbers. */
+  controlRegisters: Record<number, number> = {};
+  /** `stopped` waits for an interrupt, and `faulted` for a reset. */
+  status: "running" | "stopped" | "faulted" = "running";
+  /** The next instruction is a handler's first, before which no interrupt is sampled. */
+  inHandlerEntry = false;
+  /** The request has risen to level 7 and has not been taken. */
+  level7Edge = false;
+  /** The cycle at which execution hooks last ran for this PC, so that a run that they stopped can go on. */
+  hookedCycle = -1;
+  /** What the running instruction leaves to be done once it is complete. */
+  sequel: Omit<Exception, "stackedPc"> | "halt" | undefined = undefined;
+  /** Set by `redirect`, for the interpreter to apply when the running instruction is complete. */
+  redirection: number | undefined = undefined;
+
+  readonly debugModule = new DebugModule(() => this.yield());
+  readonly interruptSources = new HookList<InterruptSource>(() => this.interruptsChanged());
+  readonly signalHooks = new HookList<(signal: Signal) => void>();
+  readonly exceptionHooks = new HookList<(exception: Exception) => HookVerdict>();
+  /** Called with the address of a HALT, after the PC has passed it. */
+  readonly haltHooks = new HookList<(address: number) => HookVerdict>();
+  readonly executionHooks = new HookList<ExecutionHook>((hook) => this.onExecutionHookChange(hook));
+  readonly observers = new HookList<Observer>(() => this.yield());
+  onExecutionHookChange: (range: Range) => void = () => {};
+  onStandstill: (standstill: Standstill) => void = () => {};
+  /** Whether the program has set a vector. An exception through one that it has not is a crash. */
+  vectorIsSet: (vector: number, handler: number) => boolean = (_, handler) => handler !== 0;
+
+  constructor(
+    part: Part,
+    readonly space: AddressSpace,
+  ) {
+    super(part, space.arena);
+    this.resetState();
+  }
+
+  get sr(): number {
+    return this.slots[Slot.SystemByte] | (getCcr(this) as number);
+  }
+
+  set sr(value: number) {
+    if ((value ^ this.slots[Slot.SystemByte]) & Sr.Supervisor && this.hasTwoStacks) {
+      [this.slots[Slot.A7], this.otherStackPointer] = [this.otherStackPointer, this.slots[Slot.A7]];
+    }
+    this.slots[Slot.SystemByte] = value & Sr.SystemByte;
+    setCcr(this, value);
+    this.yield();
+  }
+
+  get isSupervisor(): boolean {
+    return (this.slots[Slot.SystemByte] & Sr.Supervisor) !== 0;
+  }
+
+  get vbr(): number {
+    return this.controlRegisters[VBR] ?? 0;
+  }
+
+  /** V1 has no CACR, and always switches. */
+  get hasTwoStacks(): boolean {
+    const { core, features } = this.part;
+    return features.has("usp") && (core === "V1" || (this.controlRegisters[CACR] & CACR_ENABLE_USER_STACK) !== 0);
+  }
+
+  /** Whether each instruction needs a look before and after it, which only the interpreter gives. */
+  get needsCare(): boolean {
+    const isTraced = (this.slots[Slot.SystemByte] & Sr.Trace) !== 0;
+    return isTraced || this.inHandlerEntry || this.observers.items.length > 0 || this.debugModule.isActive;
+  }
+
+  /** Makes the engine return once the running instruction is complete. */
+  yield(): void {
+    this.deadline = 0;
+  }
+
+  /** Sets the PC from outside: between instructions or from any hook. It also ends a STOP. */
+  redirect(pc: number): void {
+    if (pc >>> 0 !== this.pc) this.hookedCycle = -1;
+    this.pc = this.redirection = pc >>> 0;
+    if (this.status === "stopped") this.status = "running";
+    this.yield();
+  }
+
+  /** Assumed: a register that the part lacks keeps the value, with no effect. */
+  writeControlRegister(register: number, value: number): void {
+    this.controlRegisters[register] = register === VBR ? (value & 0xfff0_0000) >>> 0 : value;
+    this.signal({ kind: "movec", register, value });
+  }
+
+  signal(signal: Signal): void {
+    for (const hook of this.signalHooks.items) hook(signal);
+  }
+
+  /** Abandons the running instruction. */
+  fault(vector: Vector): never {
+    throw new Fault(vector);
+  }
+
+  /** Raises an exception once the running instruction is complete. */
+  trap(vector: number, faultStatus = FaultStatus.None, access?: Exception["access"]): void {
+    this.sequel ??= { vector, address: this.pc, faultStatus, access };
+    this.yield();
+  }
+
+  halt(): void {
+    this.sequel = "halt";
+    this.yield();
+  }
+
+  /** Assumed, as the later manuals have it: with T set before or by STOP, the trace comes at once. */
+  stop(sr: number): void {
+    const isTraced = (sr | this.slots[Slot.SystemByte]) & Sr.Trace;
+    this.sr = sr;
+    if (isTraced) this.trap(Vector.Trace);
+    else this.status = "stopped";
+  }
+
+  interruptsChanged(): void {
+    let level = 0;
+    for (const source of this.interruptSources.items) level = Math.max(level, source.level);
+    const before = this.slots[Slot.InterruptLevel];
+    if (level === before) return;
+    this.slots[Slot.InterruptLevel] = level;
+    this.level7Edge = level === 7;
+    if (this.interruptIsDue) this.yield();
+  }
+
+  get interruptIsDue(): boolean {
+    const mask = (this.slots[Slot.SystemByte] & Sr.InterruptMask) >> 8;
+    return (this.level7Edge || this.slots[Slot.InterruptLevel] > mask) && !this.inHandlerEntry;
+  }
+
+  takeInterrupt(): void {
+    const level = this.slots[Slot.InterruptLevel];
+    this.level7Edge = false;
+    const source = this.interruptSources.items.find((candidate) => candidate.level === level);
+    const vector = (source?.acknowledge(level) ?? Vector.SpuriousInterrupt) & 0xff;
+    this.cycles += EXCEPTION_CYCLES;
+    this.enterException({ vector, level, address: this.pc, stackedPc: this.pc, faultStatus: FaultStatus.None });
+  }
+
+  /** The four steps of section 7. The caller has counted the cycles. */
+  enterException(exception: Exception): HookVerdict {
+    this.status = "running";
+    this.pc = exception.stackedPc;
+    this.yield();
+    for (const hook of this.exceptionHooks.items) {
+      const verdict = hook(exception);
+      if (verdict) return verdict;
+    }
+    const entry = (this.vbr + 4 * exception.vector) >>> 0;
+    const handler = this.space.peek(entry, 4);
+    if (handler !== undefined && !this.vectorIsSet(exception.vector, handler)) {
+      // Nothing is stacked, so that a debugger finds the program as it was.
+      this.pc = exception.address;
+      this.onStandstill({ kind: "noHandler", exception });
+      return undefined;
+    }
+    const { sr } = this;
+    const { level } = exception;
+    const raised = level === undefined ? sr : (sr & ~(Sr.Master | Sr.InterruptMask)) | (level << 8);
+    this.sr = (raised | Sr.Supervisor) & ~Sr.Trace;
+    this.startHandler(exception, () => {
+      const stackPointer = this.slots[Slot.A7];
+      const frame = ((stackPointer & ~3) - 8) >>> 0;
+      this.space.write((frame + 4) >>> 0, 4, exception.stackedPc);
+      this.space.write(frame, 4, frameHeader(exception, stackPointer, sr));
+      this.slots[Slot.A7] = frame;
+      return this.space.read(entry, 4);
+    });
+    if (this.status === "running") for (const observer of this.observers.items) observer.entered?.(exception);
+    return undefined;
+  }
+
+  /** The state after reset, but for A7 and the PC. Assumed: what the manual leaves undefined is 0. */
+  resetState(): void {
+    const level = this.slots[Slot.InterruptLevel];
+    this.slots.fill(0);
+    this.slots[Slot.InterruptLevel] = level;
+    this.controlRegisters = {};
+    this.sr = Sr.Supervisor | Sr.InterruptMask;
+    this.otherStackPointer = 0;
+    for (let index = 0; index < 4; index++) this.setWide(Slot.Acc0 + index, 0n);
+    setMacsr(this, 0);
+    setMask(this, -1);
+    this.debugModule.reset();
+    this.status = "running";
+    this.inHandlerEntry = this.level7Edge = false;
+    this.hookedCycle = -1;
+  }
+
+  /** The end of the reset exception: A7 and the PC come from the first two vectors. */
+  loadResetVectors(): void {
+    if (["isaAPlus", "isaC"].some((isa) => this.part.features.has(isa as "isaC")))
+      this.slots[0] = describeCore(this.part);
+    this.startHandler(undefined, () => {
+      this.slots[Slot.A7] = this.space.read(0, 4);
+      return this.space.read(4, 4);
+    });
+  }
+
+  /** The entry lasts until the handler's first word is fetched. A fault before that halts the core. */
+  private startHandler(exception: Exception | undefined, findHandler: () => number): void {
+    try {
+      const handler = findHandler();
+      const isHooked = this.executionHooks.items.some(({ start, end }) => handler >= start && handler < end);
+      if (handler & 1) throw new BusFault("fetch", handler, 2);
+      if (!isHooked && this.space.peek(handler, 2) === undefined) this.space.fetch(handler);
+      this.pc = handler;
+      this.inHandlerEntry = true;
+    } catch (fault) {
+      if (!(fault instanceof BusFault)) throw fault;
+      this.status = "faulted";
+      if (exception) this.pc = exception.address;
+      const { kind, address, size } = fault;
+      this.onStandstill({ kind: "faultOnFault", exception, access: { kind, address, size } });
+    }
+  }
+}
+
+/** What the later parts leave in D0 after reset: the family, the core's version, its units and its ISA. */
+function describeCore({ core, features }: Part): number {
+  const units = (["mac", "div", "emac", "fpu", "mmu"] as const).reduce(
+    (bits, unit, index) => bits | (features.has(unit) ? 0x8000 >> index : 0),
+    0,
+  );
+  return (0xcf << 24) | (Number(core[1]) << 20) | units | (features.has("isaC") ? 0x20 : 0x80);
+}

@@ -1,0 +1,134 @@
+// Data movement and program control.
+import { addressOf, pop, push, read, readSigned, write } from "../addressing.ts";
+import { type Semantics, Slot } from "../core.ts";
+import { getCcr, not, setCcr, setLogicFlags, testCondition } from "../flags.ts";
+import { Sr } from "../status.ts";
+
+export const MOVEMENT: Record<string, Semantics> = {
+  move(cpu, { operands, size }) {
+    const value = read(cpu, operands[0], size);
+    write(cpu, operands[1], size, value);
+    setLogicFlags(cpu, cpu.signExtend(value, size));
+  },
+
+  movea(cpu, { operands, size }) {
+    cpu.set(operands[1].register, readSigned(cpu, operands[0], size));
+  },
+
+  mvs(cpu, { operands, size }) {
+    const value = readSigned(cpu, operands[0], size);
+    cpu.set(operands[1].register, value);
+    setLogicFlags(cpu, value);
+  },
+
+  mvz(cpu, { operands, size }) {
+    const value = read(cpu, operands[0], size);
+    cpu.set(operands[1].register, value);
+    setLogicFlags(cpu, value);
+  },
+
+  clr(cpu, { operands, size }) {
+    write(cpu, operands[0], size, 0);
+    setLogicFlags(cpu, 0);
+  },
+
+  storeMultiple(cpu, { operands }) {
+    let address = addressOf(cpu, operands[1], 4);
+    for (let register = 0; register < 16; register++) {
+      if (!(operands[0].value & (1 << register))) continue;
+      cpu.store(address, 4, cpu.get(register));
+      address = cpu.add(address, 4);
+    }
+  },
+
+  loadMultiple(cpu, { operands }) {
+    let address = addressOf(cpu, operands[0], 4);
+    for (let register = 0; register < 16; register++) {
+      if (!(operands[1].value & (1 << register))) continue;
+      cpu.set(register, cpu.load(address, 4));
+      address = cpu.add(address, 4);
+    }
+  },
+
+  lea(cpu, { operands }) {
+    cpu.set(operands[1].register, addressOf(cpu, operands[0], 4));
+  },
+
+  pea(cpu, { operands }) {
+    push(cpu, addressOf(cpu, operands[0], 4));
+  },
+
+  /** Assumed: the manual's steps hold for A7 too, so LINK A7 stores the lowered A7. */
+  link(cpu, { operands: [frame, displacement] }) {
+    const top = cpu.sub(cpu.get(Slot.A7), 4);
+    cpu.set(Slot.A7, top);
+    cpu.store(top, 4, cpu.get(frame.register));
+    cpu.set(frame.register, top);
+    cpu.set(Slot.A7, cpu.add(top, displacement.value));
+  },
+
+  /** Assumed likewise: UNLK A7 ends with the loaded value plus 4. */
+  unlk(cpu, { operands: [frame] }) {
+    cpu.set(Slot.A7, cpu.get(frame.register));
+    cpu.set(frame.register, cpu.load(cpu.get(Slot.A7), 4));
+    cpu.set(Slot.A7, cpu.add(cpu.get(Slot.A7), 4));
+  },
+
+  moveFromCcr(cpu, { operands }) {
+    write(cpu, operands[1], 2, getCcr(cpu));
+  },
+
+  moveToCcr(cpu, { operands }) {
+    setCcr(cpu, read(cpu, operands[0], 2));
+  },
+
+  moveFromSr(cpu, { operands }) {
+    write(cpu, operands[1], 2, cpu.or(cpu.get(Slot.SystemByte), getCcr(cpu)));
+  },
+
+  /** Kernels mask and unmask interrupts all the time, so only a change with consequences takes the long way. */
+  moveToSr(cpu, { operands }) {
+    const sr = read(cpu, operands[0], 2);
+    const changesMode = not(cpu, cpu.equal(cpu.and(sr, Sr.Trace | Sr.Supervisor), Sr.Supervisor));
+    const unmasks = cpu.below(cpu.shr(cpu.and(sr, Sr.InterruptMask), 8), cpu.get(Slot.InterruptLevel));
+    const processor = cpu.rarely(cpu.or(changesMode, unmasks));
+    if (processor) processor.sr = sr as number;
+    cpu.set(Slot.SystemByte, cpu.and(sr, Sr.SystemByte));
+    setCcr(cpu, sr);
+  },
+
+  scc(cpu, { operands, form }) {
+    write(cpu, operands[0], 1, cpu.sub(0, testCondition(cpu, form.condition)));
+  },
+
+  /** Assumed: an odd target is an address error only when the branch is taken. */
+  bcc(cpu, { operands, form }) {
+    const target = operands[0].value;
+    const taken = testCondition(cpu, form.condition);
+    if (target & 1) cpu.checkTarget(cpu.select(taken, target, 0));
+    else cpu.branchIf(taken, target);
+  },
+
+  jmp(cpu, { operands }) {
+    const target = addressOf(cpu, operands[0], 4);
+    cpu.checkTarget(target);
+    cpu.jump(target);
+  },
+
+  /** Assumed for every core: nothing is pushed when the target is odd. */
+  jsr(cpu, { operands, address, length }) {
+    const target = addressOf(cpu, operands[0], 4);
+    cpu.checkTarget(target);
+    push(cpu, (address + length) | 0);
+    cpu.jump(target);
+  },
+
+  /** Assumed for every core: an odd return address has been popped when it faults. */
+  rts(cpu) {
+    const target = pop(cpu);
+    cpu.checkTarget(target);
+    cpu.jump(target);
+  },
+
+  nop() {},
+};

@@ -1,0 +1,72 @@
+// The guest's terminal, which host calls and a UART share. Input waits here until the guest takes it.
+import { HookList } from "../memory/hook-list.ts";
+import type { Journal } from "./journal.ts";
+
+export type ConsoleStream = "stdout" | "stderr";
+
+interface ConsoleState {
+  waiting: number[];
+  hasEnded: boolean;
+}
+
+export class Console {
+  /** For the host. */
+  readonly outputHooks = new HookList<(bytes: Uint8Array, stream: ConsoleStream) => void>();
+  /** For devices: input has arrived, or has ended. */
+  readonly inputHooks = new HookList<() => void>();
+  /** For the host: the guest has looked for input and found none. A hook may `send` some, or `end` the input. */
+  readonly hungerHooks = new HookList<() => void>();
+  /** No more input will come. */
+  hasEnded = false;
+  private waiting: number[] = [];
+  private taken = 0;
+
+  constructor(private readonly journal: Journal) {}
+
+  /** The host gives the guest input. */
+  send(bytes: Uint8Array): void {
+    const copy = Array.from(bytes);
+    this.journal.input(() => {
+      this.waiting = this.waiting.slice(this.taken).concat(copy);
+      this.taken = 0;
+      for (const hook of this.inputHooks.items) hook();
+    });
+  }
+
+  /** The host says that there is no more. */
+  end(): void {
+    this.journal.input(() => {
+      this.hasEnded = true;
+      for (const hook of this.inputHooks.items) hook();
+    });
+  }
+
+  /** The guest looks how many bytes wait. What the host sends in answer arrives after the running instruction. */
+  poll(): number {
+    const count = this.waiting.length - this.taken;
+    if (count === 0 && !this.hasEnded && !this.journal.isReplaying) for (const hook of this.hungerHooks.items) hook();
+    return count;
+  }
+
+  /** The guest takes a byte. */
+  read(): number | undefined {
+    return this.poll() > 0 ? this.waiting[this.taken++] : undefined;
+  }
+
+  /** The guest prints. */
+  write(bytes: Uint8Array, stream: ConsoleStream = "stdout"): void {
+    this.journal.output(() => {
+      for (const hook of this.outputHooks.items) hook(bytes, stream);
+    });
+  }
+
+  save(): ConsoleState {
+    return { waiting: this.waiting.slice(this.taken), hasEnded: this.hasEnded };
+  }
+
+  restore({ waiting, hasEnded }: ConsoleState): void {
+    this.waiting = waiting;
+    this.taken = 0;
+    this.hasEnded = hasEnded;
+  }
+}

@@ -1,0 +1,189 @@
+// A processor, its memory, its clock and whatever is attached to them; and the loop that runs them.
+import { Interpreter } from "../cpu/interpreter.ts";
+import { Processor, type Standstill } from "../cpu/processor.ts";
+import { type ProcessorState, restoreProcessor, saveProcessor } from "../cpu/processor-state.ts";
+import { InputError } from "../errors.ts";
+import type { Part } from "../isa/parts.ts";
+import { AddressSpace, type MemorySnapshot } from "../memory/address-space.ts";
+import { Clock, NEVER } from "./clock.ts";
+import { Console } from "./console.ts";
+import { HostInterrupts } from "./host-interrupts.ts";
+import { Journal } from "./journal.ts";
+
+/** `eager-jit` translates code as soon as it has been seen. It is slower, and exists to test the JIT. */
+export type EngineName = "jit" | "interpreter" | "eager-jit";
+
+export interface EmulatorOptions {
+  part: Part;
+  /** The core's clock in hertz. */
+  frequency: number;
+  engine?: EngineName;
+}
+
+/** Something with state of its own that belongs in a snapshot. */
+export interface Component<State = unknown> {
+  /** Plain JSON data that nothing changes afterwards. Timers and the bases of regions are saved already. */
+  save(): State;
+  /** It must not change `state` later, set timers or move regions. */
+  restore(state: State): void;
+  /** The reset line. */
+  reset?(): void;
+}
+
+export interface Snapshot {
+  readonly processor: ProcessorState;
+  readonly memory: MemorySnapshot;
+  readonly timers: Record<string, number>;
+  readonly components: Record<string, unknown>;
+}
+
+export interface RunLimits {
+  /** Stop at the first instruction boundary at or after this cycle. */
+  untilCycle?: number;
+  /** Stop when this many instructions have run in all. */
+  untilInstruction?: number;
+  /** Stop when the guest waits in STOP, rather than jump to the next timer. */
+  untilIdle?: boolean;
+}
+
+export type Stop =
+  | Standstill
+  | { kind: "limit" }
+  /** In STOP. `wakeCycle` is when the next timer is due: `NEVER` if only input from the host can end the wait. */
+  | { kind: "idle"; wakeCycle: number }
+  /** A host call needs console input, and runs again when the run goes on. */
+  | { kind: "needsInput" }
+  | { kind: "exit"; status: number }
+  /** A hook asked for it, and says why in its own terms. */
+  | { kind: "requested"; cause?: unknown };
+
+export class Emulator {
+  readonly space = new AddressSpace();
+  readonly cpu: Processor;
+  readonly clock: Clock;
+  readonly journal: Journal;
+  readonly console: Console;
+  readonly hostInterrupts: HostInterrupts;
+  private readonly interpreter: Interpreter;
+  private readonly components = new Map<string, Component>();
+  private pendingStop: Stop | undefined;
+  private pendingReset = false;
+
+  constructor({ part, frequency }: EmulatorOptions) {
+    this.cpu = new Processor(part, this.space);
+    this.cpu.onStandstill = (standstill) => this.stop(standstill);
+    this.interpreter = new Interpreter(this.cpu);
+    this.clock = new Clock(this.cpu, frequency);
+    this.journal = new Journal(this.cpu);
+    this.console = this.attach("console", new Console(this.journal));
+    this.hostInterrupts = this.attach("hostInterrupts", new HostInterrupts(this.cpu));
+    this.cpu.interruptSources.add(this.hostInterrupts);
+  }
+
+  attach<T extends Component>(name: string, component: T): T {
+    if (this.components.has(name)) throw new InputError(`two devices are named '${name}'`);
+    this.components.set(name, component);
+    return component;
+  }
+
+  /** Ends the run: before the instruction from an execution hook, else after it. The first reason counts. */
+  stop(stop: Stop): void {
+    this.pendingStop ??= stop;
+    this.cpu.yield();
+  }
+
+  /** Resets the processor and the components, and starts from the vectors at 0. In a run, after this instruction. */
+  reset(): void {
+    this.pendingReset = this.journal.isRunning;
+    if (this.pendingReset) this.cpu.yield();
+    else this.performReset();
+  }
+
+  run({ untilCycle = NEVER, untilInstruction = NEVER, untilIdle = false }: RunLimits = {}): Stop {
+    const { cpu, clock, journal } = this;
+    if (journal.isRunning) throw new Error("a machine cannot be run from one of its own hooks");
+    journal.isRunning = true;
+    try {
+      for (;;) {
+        // All that is due happens before any stop, so where a run stops has no bearing on its course.
+        this.settle();
+        if (this.pendingStop) return this.pendingStop;
+        if (cpu.status === "faulted") return { kind: "faultOnFault" };
+        if (cpu.cycles >= untilCycle || cpu.instructions >= untilInstruction) return { kind: "limit" };
+        const wakeCycle = Math.min(clock.next, journal.nextInputCycle);
+        if (cpu.interruptIsDue) {
+          cpu.takeInterrupt();
+        } else if (cpu.status === "running") {
+          // Every instruction takes a cycle or more, so this cannot overshoot the instruction limit.
+          cpu.deadline = Math.min(wakeCycle, untilCycle, cpu.cycles + untilInstruction - cpu.instructions);
+          this.execute();
+        } else if (!journal.isReplaying && (untilIdle || wakeCycle === NEVER)) {
+          return { kind: "idle", wakeCycle };
+        } else {
+          cpu.cycles = Math.min(wakeCycle, untilCycle, journal.isReplaying ? journal.frontier : NEVER);
+        }
+      }
+    } finally {
+      journal.isRunning = false;
+      this.pendingStop = undefined;
+    }
+  }
+
+  /** Lets time pass in STOP, up to `cycle` or the next timer. It is how a host that paces the guest ends a wait. */
+  idleUntil(cycle: number): void {
+    const { cpu } = this;
+    if (cpu.status !== "stopped" || cpu.interruptIsDue) return;
+    cpu.cycles = Math.max(cpu.cycles, Math.min(Math.floor(cycle), this.clock.next, this.journal.nextInputCycle));
+    this.settle();
+  }
+
+  /** Between runs only. It shares unchanged memory with the snapshot before it. */
+  snapshot(): Snapshot {
+    this.checkBetweenRuns();
+    return {
+      processor: saveProcessor(this.cpu),
+      memory: this.space.save(),
+      timers: this.clock.save(),
+      components: Object.fromEntries([...this.components].map(([name, component]) => [name, component.save()])),
+    };
+  }
+
+  /** Between runs only. The snapshot may come from another emulator of the same build-up. */
+  restore(snapshot: Snapshot): void {
+    this.checkBetweenRuns();
+    this.space.restore(snapshot.memory);
+    for (const [name, component] of this.components) {
+      if (name in snapshot.components) component.restore(snapshot.components[name]);
+    }
+    restoreProcessor(this.cpu, snapshot.processor);
+    this.clock.restore(snapshot.timers);
+    this.pendingStop = undefined;
+  }
+
+  private checkBetweenRuns(): void {
+    if (this.journal.isRunning) throw new Error("stop the run before you take or restore a snapshot");
+  }
+
+  private settle(): void {
+    const { cpu, clock, journal } = this;
+    do {
+      clock.runDueTimers();
+      if (this.pendingReset) this.performReset();
+      journal.deliverDueInput();
+    } while (clock.next <= cpu.cycles);
+  }
+
+  private performReset(): void {
+    this.pendingReset = false;
+    this.cpu.resetState();
+    for (const component of this.components.values()) component.reset?.();
+    this.cpu.loadResetVectors();
+  }
+
+  private execute(): void {
+    const { cpu, interpreter } = this;
+    interpreter.tidy();
+    if (cpu.needsCare) interpreter.runCarefully();
+    else interpreter.run(interpreter.steps.at(cpu.pc));
+  }
+}

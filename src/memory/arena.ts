@@ -1,0 +1,54 @@
+// One WebAssembly memory holds all that translated code touches: registers, page marks and the guest's memory.
+import { InputError } from "../errors.ts";
+import { HookList } from "./hook-list.ts";
+import { MAX_MEMORY_BYTES } from "./limits.ts";
+
+const WASM_PAGE = 0x10000;
+
+/** The processor's slots come first, at 0. Then the JIT's table from guest addresses to translated code. */
+export const ENTRY_TABLE = WASM_PAGE;
+export const ENTRY_TABLE_BYTES = 2 * WASM_PAGE;
+
+/** One byte of `Mark`s for every 256 bytes of the arena. */
+export const PAGE_MARKS = ENTRY_TABLE + ENTRY_TABLE_BYTES;
+export const MARK_SHIFT = 8;
+const MAX_ARENA_BYTES = 2 ** 31 - WASM_PAGE;
+const FIRST_FREE = PAGE_MARKS + ((2 ** 31) >>> MARK_SHIFT);
+
+/** Why an access cannot simply go ahead. A store to a page with any mark takes the slow path. */
+export enum Mark {
+  Code = 1,
+  WriteWatched = 2,
+  ReadWatched = 4,
+  /** Not written since the last snapshot. */
+  Clean = 8,
+  ReadOnly = 16,
+}
+
+export class Arena {
+  readonly memory = new WebAssembly.Memory({ initial: FIRST_FREE / WASM_PAGE });
+  // Growing the memory detaches these, so whoever keeps a view of it needs a growth hook.
+  bytes = new Uint8Array(this.memory.buffer);
+  view = new DataView(this.memory.buffer);
+  readonly growthHooks = new HookList<() => void>();
+  private free = FIRST_FREE;
+
+  /** The offset of `size` new zero bytes, aligned to 4 KiB. */
+  allocate(size: number): number {
+    const offset = this.free;
+    const end = offset + Math.ceil(size / 0x1000) * 0x1000;
+    try {
+      if (end > MAX_ARENA_BYTES) throw new RangeError();
+      if (end > this.bytes.length) this.memory.grow(Math.ceil((end - this.bytes.length) / WASM_PAGE));
+    } catch {
+      throw new InputError(
+        `the host cannot provide that much guest memory (the limit is ${MAX_MEMORY_BYTES >> 20} MiB)`,
+      );
+    }
+    this.free = end;
+    this.bytes = new Uint8Array(this.memory.buffer);
+    this.view = new DataView(this.memory.buffer);
+    for (const hook of this.growthHooks.items) hook();
+    return offset;
+  }
+}
