@@ -7,6 +7,7 @@ import { debugSectionFinder } from "./dwarf-sections.ts";
 import * as elf from "./elf.ts";
 import type { Image, ImageSymbol, LineRange, Segment } from "./image.ts";
 import { MAX_ELF_SECTIONS, MAX_NAME_BYTES, MAX_SYMBOLS } from "./limits.ts";
+import { lastAtOrBelow } from "./symbols.ts";
 
 const { SHF, SHN, SHT, STT } = elf;
 
@@ -56,13 +57,14 @@ class ElfFile {
     const programs = this.programHeaders();
     const sections = this.sectionHeaders();
     const segments = this.separate(this.segments(programs, sections));
+    if (segments.length === 0) throw this.error("the file has nothing to load");
     const entry = view.getUint32(24);
     let symbols: ImageSymbol[] | undefined;
     let lines: LineRange[] | undefined;
     const readSymbols = this.symbolReader(sections);
     return {
       segments,
-      entry: entry !== 0 || segments[0]?.address === 0 ? entry : undefined,
+      entry: entry !== 0 || segments[0].address === 0 ? entry : undefined,
       cpu: elf.partNameForFlags(view.getUint32(36)),
       get symbols() {
         symbols ??= readSymbols();
@@ -157,18 +159,19 @@ class ElfFile {
   private segments(programs: ProgramHeader[], sections: SectionHeader[]): Segment[] {
     const segments: Segment[] = [];
     const described = new Set<ProgramHeader>();
-    const byOffset = programs.filter(({ fileSize }) => fileSize > 0).sort((a, b) => a.offset - b.offset);
+    const storing = programFinder(programs, ({ offset, fileSize }) => [offset, fileSize]);
+    const running = programFinder(programs, ({ runAddress, size }) => [runAddress, size]);
     for (const { name, type, flags, address: runAddress, offset, size } of sections) {
       if (!(flags & SHF.ALLOC) || size === 0 || type === SHT.NULL) continue;
       const executable = (flags & SHF.EXECINSTR) !== 0;
       if (type === SHT.NOBITS) {
-        const home = programs.find((it) => runAddress >= it.runAddress && runAddress + size <= it.runAddress + it.size);
+        const home = running(runAddress, size);
         if (flags & SHF.TLS || (programs.length > 0 && !home)) continue;
         if (home?.fileSize === 0) described.add(home);
         segments.push({ name, address: runAddress, data: new Uint8Array(), size, executable });
         continue;
       }
-      const home = byOffset.findLast((it) => offset >= it.offset && offset + size <= it.offset + it.fileSize);
+      const home = storing(offset, size);
       if (programs.length > 0 && !home) continue;
       if (home) described.add(home);
       const address = home ? home.address + offset - home.offset : runAddress;
@@ -253,6 +256,27 @@ class ElfFile {
       return symbols;
     };
   }
+}
+
+/** Finds the program header whose span, a start and a length, holds a section's. */
+function programFinder(
+  programs: ProgramHeader[],
+  spanOf: (program: ProgramHeader) => [number, number],
+): (start: number, size: number) => ProgramHeader | undefined {
+  let end = 0;
+  const spans = programs
+    .map((program) => ({ program, address: spanOf(program)[0], size: spanOf(program)[1] }))
+    .sort((a, b) => a.address - b.address || b.size - a.size)
+    // A span within another would hide it from the search.
+    .filter(({ address, size }) => {
+      const reachesFurther = address + size > end;
+      end = Math.max(end, address + size);
+      return reachesFurther && size > 0;
+    });
+  return (start, size) => {
+    const span = lastAtOrBelow(spans, start);
+    return span && start + size <= span.address + span.size ? span.program : undefined;
+  };
 }
 
 /** Decodes the whole string table at once when it is ASCII, which is many times faster than name by name. */

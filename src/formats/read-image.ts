@@ -17,7 +17,7 @@ export interface ReadOptions {
   loadAddress?: number;
 }
 
-const SAMPLE_BYTES = 8192;
+const SAMPLE_BYTES = 64 * 1024;
 
 /** A file counts as a text image as soon as it looks like one, so that damage is reported and not run as code. */
 export function detectFormat(bytes: Uint8Array): ImageFormat {

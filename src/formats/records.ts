@@ -1,6 +1,6 @@
 // What S-records and Intel HEX share: lines of hexadecimal pairs, each with some bytes for some address.
 import { InputError } from "../errors.ts";
-import { hex } from "../hex.ts";
+import { hex, hexDigits } from "../hex.ts";
 import { ByteWriter } from "./bytes.ts";
 import type { Segment } from "./image.ts";
 import { MAX_RECORD_RUNS } from "./limits.ts";
@@ -94,6 +94,7 @@ export class RecordReader {
 
   /** Joins the records, in whatever order they came. Two may cover one address only if they agree. */
   segments(): Segment[] {
+    if (this.runs.length === 0) throw new InputError(`${this.name}: the file has no data records`);
     const pool = this.pool.finish();
     const joined = new Uint8Array(pool.length);
     const spans: { address: number; start: number; end: number }[] = [];
@@ -131,7 +132,7 @@ export class RecordReader {
 
 /** A short piece of a file, safe to print. */
 export function quote(text: string): string {
-  const shown = text.slice(0, 20).replace(/\p{C}/gu, (character) => `\\x${character.charCodeAt(0).toString(16)}`);
+  const shown = text.slice(0, 20).replace(/\p{C}/gu, (character) => `\\x${hexDigits(character.charCodeAt(0), 2)}`);
   return `'${shown}${text.length > 20 ? "..." : ""}'`;
 }
 

@@ -128,11 +128,12 @@ function cyclesOn(form: Form, part: Part): string {
     return `${forOne} for one register, and a cycle and an access more for each further one`;
   }
   let cases: { labels: string[]; operands: Operand[] }[] = [{ labels: [], operands: [] }];
-  for (const { modes } of form.operands) {
+  for (const { modes, syntax } of form.operands) {
     const choices = samples(form, modes);
+    const isLabelled = choices.length > 1 || syntax === "<ea>";
     cases = cases.flatMap(({ labels, operands }) =>
       choices.map(([label, sample]) => ({
-        labels: choices.length > 1 ? [...labels, label] : labels,
+        labels: isLabelled ? [...labels, label] : labels,
         operands: [...operands, sample],
       })),
     );
