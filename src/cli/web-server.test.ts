@@ -1,0 +1,79 @@
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { InputError } from "../errors.ts";
+import { serveFolder, type WebServer } from "./web-server.ts";
+
+const root = mkdtempSync(join(tmpdir(), "coldfire-web-"));
+const site = join(root, "web");
+let server: WebServer;
+
+beforeAll(async () => {
+  mkdirSync(join(site, "assets"), { recursive: true });
+  writeFileSync(join(site, "index.html"), "the page");
+  writeFileSync(join(site, "assets", "main.js"), "the script");
+  writeFileSync(join(root, "outside.txt"), "not the server's");
+  writeFileSync(join(root, "web-neighbour.txt"), "not the server's");
+  symlinkSync(join(root, "outside.txt"), join(site, "link.txt"));
+  symlinkSync(root, join(site, "up"));
+  server = await serveFolder(site, 0);
+});
+
+afterAll(async () => {
+  await server.close();
+  rmSync(root, { recursive: true });
+});
+
+/** Sends the path as it is written, which `fetch` would tidy first. */
+function ask(path: string, method = "GET") {
+  return new Promise((resolve, reject) => {
+    request(server.url, { path, method }, async (response) => {
+      resolve([response.statusCode, response.headers["content-type"], (await response.toArray()).join("")]);
+    })
+      .on("error", reject)
+      .end();
+  });
+}
+
+test("serves its files on 127.0.0.1", async () => {
+  expect(server.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
+  expect(await ask("/?a=1")).toEqual([200, "text/html; charset=utf-8", "the page"]);
+  expect(await ask("/assets/main.js")).toEqual([200, "text/javascript; charset=utf-8", "the script"]);
+  expect(await ask("/index.html", "HEAD")).toEqual([200, "text/html; charset=utf-8", ""]);
+  expect(await ask("/index.html", "PUT")).toEqual([405, "text/plain; charset=utf-8", "Method not allowed\n"]);
+});
+
+test.each([
+  "/../outside.txt",
+  "/assets/../../outside.txt",
+  "/%2e%2e/outside.txt",
+  "/%252e%252e%252foutside.txt",
+  "/..%5coutside.txt",
+  "/..\\outside.txt",
+  "/../web-neighbour.txt",
+  "/link.txt",
+  "/up/outside.txt",
+  "/index.html%00",
+  "/%",
+  "/assets",
+  "/assets/",
+  "/__proto__",
+  "//",
+])("has nothing at %s", async (path) => {
+  expect(await ask(path)).toEqual([404, "text/plain; charset=utf-8", "Not found\n"]);
+});
+
+test("has nothing at a file's absolute path", async () => {
+  expect(await ask(`/${join(root, "outside.txt")}`)).toContain(404);
+});
+
+test("says that a port is in use", async () => {
+  const { port } = new URL(server.url);
+  const failure = await serveFolder(site, Number(port)).catch((error) => error);
+  expect(failure).toBeInstanceOf(InputError);
+  expect(failure.message).toBe(
+    `port ${port} of 127.0.0.1 is in use; choose another with --port, or any free one with --port 0`,
+  );
+});
