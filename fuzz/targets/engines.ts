@@ -1,0 +1,9 @@
+// Generated programs on the interpreter and the JIT, which must agree at every stop.
+import { holdToInterpreter } from "../guest/compare.ts";
+import { programTrial } from "../guest/trial.ts";
+
+export function fuzzOnce(seed: number): void {
+  // The default engine needs a longer run to find code hot.
+  if (seed % 5 === 0) holdToInterpreter(programTrial(seed, 1_000_000), "jit");
+  else holdToInterpreter(programTrial(seed, 60_000), "eager-jit");
+}
