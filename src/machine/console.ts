@@ -30,7 +30,7 @@ export class Console {
       this.waiting = this.waiting.slice(this.taken).concat(copy);
       this.taken = 0;
       for (const hook of this.inputHooks.items) hook();
-    });
+    }, 8 * copy.length);
   }
 
   /** The host says that there is no more. */

@@ -57,6 +57,14 @@ export type Stop =
   /** A hook asked for it, and says why in its own terms. */
   | { kind: "requested"; cause?: unknown };
 
+/** Looks at a run now and then. Unlike a timer it is no part of the machine, and never ends a wait. */
+export interface Sampler {
+  /** The cycle at which it wants to look next. */
+  readonly due: number;
+  /** Called between instructions, at least at the first boundary at or after `due`. */
+  look(): void;
+}
+
 export class Emulator {
   readonly space = new AddressSpace();
   readonly cpu: Processor;
@@ -64,6 +72,7 @@ export class Emulator {
   readonly journal: Journal;
   readonly console: Console;
   readonly hostInterrupts: HostInterrupts;
+  sampler: Sampler | undefined;
   private readonly interpreter: Interpreter;
   private readonly components = new Map<string, Component>();
   private pendingStop: Stop | undefined;
@@ -107,6 +116,7 @@ export class Emulator {
       for (;;) {
         // All that is due happens before any stop, so where a run stops has no bearing on its course.
         this.settle();
+        this.sampler?.look();
         if (this.pendingStop) return this.pendingStop;
         if (cpu.status === "faulted") return { kind: "faultOnFault" };
         if (cpu.cycles >= untilCycle || cpu.instructions >= untilInstruction) return { kind: "limit" };
@@ -116,6 +126,7 @@ export class Emulator {
         } else if (cpu.status === "running") {
           // Every instruction takes a cycle or more, so this cannot overshoot the instruction limit.
           cpu.deadline = Math.min(wakeCycle, untilCycle, cpu.cycles + untilInstruction - cpu.instructions);
+          if (this.sampler) cpu.deadline = Math.min(cpu.deadline, this.sampler.due);
           this.execute();
         } else if (!journal.isReplaying && (untilIdle || wakeCycle === NEVER)) {
           return { kind: "idle", wakeCycle };
@@ -158,6 +169,7 @@ export class Emulator {
     restoreProcessor(this.cpu, snapshot.processor);
     this.clock.restore(snapshot.timers);
     this.pendingStop = undefined;
+    this.journal.restored();
   }
 
   private checkBetweenRuns(): void {
