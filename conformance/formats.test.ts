@@ -10,7 +10,7 @@ import { SymbolTable } from "../src/formats/symbols.ts";
 import { contents } from "../src/formats/testing.ts";
 import { writeImage } from "../src/formats/write-image.ts";
 import { hex } from "../src/hex.ts";
-import { findPart, PARTS } from "../src/isa/parts.ts";
+import { PARTS } from "../src/isa/parts.ts";
 import { buildGuests, CROSS, GUESTS, needPackages, scratchFolder } from "./support.ts";
 
 const folder = scratchFolder();
@@ -88,7 +88,7 @@ describe.each([
     ["srec", "--srec-len=250", "--srec-forceS3"],
     ["symbolsrec"],
     ["ihex"],
-  ])("what objcopy writes as %s %s has the ELF file's bytes and entry", (format, ...flags) => {
+  ])("what objcopy writes as %s has the ELF file's bytes and entry (%#)", (format, ...flags) => {
     gnu("objcopy", ["-O", format, ...flags, path, "theirs"]);
     const [ours, theirs] = [load(path), load(file("theirs"))];
     expect([contents(theirs), theirs.entry]).toEqual([contents(ours), ours.entry]);
@@ -131,7 +131,7 @@ test.each([
   ["-gdwarf-5"],
   ["-gdwarf-5", "-gz=zlib"],
   ["-gdwarf-4", "-gz=zlib-gnu"],
-])("lines of gcc %s %s", (...flags) => {
+])("lines of gcc %s (%#)", (...flags) => {
   const path = buildFirmware("variant.elf", ...flags);
   expectSameLines(path, load(path));
 });
@@ -142,21 +142,23 @@ test("gdb and objdump -l find the source lines of an ELF file that we wrote", ()
   const ask = (elf: string): string =>
     execFileSync(
       "gdb-multiarch",
-      ["-nx", "-batch", "-ex", "info line firmware.c:8", "-ex", "list firmware.c:8,8", file(elf)],
+      ["-nx", "-batch", "-ex", "info line firmware.c:7", "-ex", "list firmware.c:7,7", file(elf)],
       { encoding: "utf8" },
     );
-  const start = image.lines.find(({ line, file }) => line === 8 && file.endsWith("firmware.c"))?.address;
+  const start = image.lines.find(({ line, file }) => line === 7 && file.endsWith("firmware.c"))?.address;
   expect(ask("ours.elf")).toContain(`starts at address ${hex(start ?? 0)} <main+`);
-  expect(ask("ours.elf")).toContain("return zeroed[9];");
+  expect(ask("ours.elf")).toContain("zeroed[i] = square");
   expect(gnu("objdump", ["-dl", "ours.elf"])).toContain("inc/square.h:2");
 });
 
 test("every part has the e_flags that GNU as gives it", () => {
-  const theirs = PARTS.map(({ name }) => {
-    const made = spawnSync(`${CROSS}as`, [`-mcpu=${name}`, "-o", file("flags.o")], { input: "nop\n" }).status === 0;
-    return `${name} ${made ? hex(readFileSync(file("flags.o")).readUInt32BE(36)) : "unknown"}`;
+  // GCC knows these two, and as does not.
+  const parts = PARTS.filter(({ name }) => name !== "52231" && name !== "52232");
+  const theirs = parts.map(({ name }) => {
+    gnu("as", [`-mcpu=${name}`, "-o", "flags.o"], "nop\n");
+    return `${name} ${hex(readFileSync(file("flags.o")).readUInt32BE(36))}`;
   });
-  expect(PARTS.map(({ name }) => `${name} ${hex(elfFlags(findPart(name)))}`)).toEqual(theirs);
+  expect(parts.map((part) => `${part.name} ${hex(elfFlags(part))}`)).toEqual(theirs);
 });
 
 test("an object, a 68000 program and the host's own program are refused", () => {

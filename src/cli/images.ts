@@ -60,11 +60,19 @@ export interface ConvertOptions {
   recordType?: string;
 }
 
+const FORMAT_OPTIONS: [keyof ConvertOptions, string, ImageFormat[]][] = [
+  ["fill", "--fill", ["bin"]],
+  ["recordBytes", "--record-bytes", ["srec", "ihex"]],
+  ["recordType", "--record-type", ["srec"]],
+];
+
 export function convert(input: string, output: string, options: ConvertOptions): void {
   checkOutput(output, [input]);
   const format = options.format ?? formatForName(output);
   if (!format)
     throw new InputError(`cannot tell a format from the name ${output}; add --format elf, srec, ihex or bin`);
+  const idle = FORMAT_OPTIONS.find(([key, , formats]) => options[key] !== undefined && !formats.includes(format));
+  if (idle) throw new InputError(`${idle[1]} does not apply to ${format} output, only to ${idle[2].join(" and ")}`);
   const { image } = openImage(input, options.loadAddress);
   if (options.entry !== undefined) image.entry = findPlace(options.entry, image, input);
   if (options.cpu !== undefined) image.cpu = findPart(options.cpu).name;

@@ -169,7 +169,7 @@ export class CodeMap {
       if (flow === "jump" || mnemonic === "halt" || mnemonic === "illegal") return end("jumps");
       // Padding or a message follows a call or trap that does not come back.
       const mayNotReturn = flow === "call" || flow === "system";
-      if (mayNotReturn && (region.word(address) === 0 || isMessage(region, address))) return end("jumps");
+      if (mayNotReturn && (isBlank(region.word(address)) || isMessage(region, address))) return end("jumps");
     }
     return end("open");
   }
@@ -232,7 +232,7 @@ export class CodeMap {
     for (let address = region.address + (region.address % 2); address < region.end; address += 2) {
       const mark = region.markAt(address);
       if (mark !== Mark.Unknown) codeEnd = mark === Mark.Data ? codeEnd : address + 2;
-      if (mark !== Mark.Unknown || failed[address - region.address] || region.word(address) === 0) continue;
+      if (mark !== Mark.Unknown || failed[address - region.address] || isBlank(region.word(address))) continue;
       if (isMessage(region, address)) {
         address += region.textLength(address, Infinity) & ~1;
         continue;
@@ -266,8 +266,7 @@ export class CodeMap {
     if (length > 6 && region.bytes(address, length).filter(isText).length > 0.85 * length) return false;
     // Tables of like values pass for any number of like instructions.
     const variety = new Set(steps.map(({ instruction }) => instruction?.form.mnemonic)).size;
-    if (ending === "open")
-      return isExpected ? steps.length < MAX_RUN_STEPS || variety > 2 : variety > 2 * DOUBTFUL_STEPS;
+    if (ending === "open") return variety > (isExpected ? 2 : 2 * DOUBTFUL_STEPS);
     if (ending === "returns") return isExpected || steps.length > 1;
     return isExpected || (steps.length > 2 * DOUBTFUL_STEPS && variety > DOUBTFUL_STEPS);
   }
@@ -283,6 +282,11 @@ function trusted(run: Run): Run {
   let count = foreign < 0 || steps.length > 2 * DOUBTFUL_STEPS ? steps.length : foreign;
   if (call >= 0 && steps.length - call <= DOUBTFUL_STEPS) count = call + 1;
   return { ...run, steps: steps.slice(0, count) };
+}
+
+/** Zeroed memory, or erased flash. */
+function isBlank(word: number): boolean {
+  return word === 0 || word === 0xffff;
 }
 
 /** Whether words in some language begin here. Letters alone are valid branches and MOVEQs. */

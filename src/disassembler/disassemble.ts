@@ -9,7 +9,7 @@ import { encode } from "../isa/encode.ts";
 import { describeForeign } from "../isa/foreign.ts";
 import type { Instruction } from "../isa/form.ts";
 import { formatInstruction, formatOperands } from "../isa/format.ts";
-import { Mode } from "../isa/operand.ts";
+import { Mode, type Operand } from "../isa/operand.ts";
 import { DEFAULT_PART_NAME, findPart, type Part } from "../isa/parts.ts";
 import { formatTiming } from "../isa/timing.ts";
 import { addressIn, CodeMap } from "./code-map.ts";
@@ -181,11 +181,11 @@ export class Disassembler {
     const nameOf = (target: number): string | undefined =>
       named.includes(target) ? this.labels.nameOf(target) : undefined;
     const cycles = formatTiming(form.timing(instruction, part));
-    if (this.forSource && !isSpelledExactly(instruction, region)) {
+    if (this.forSource && !isSpelledExactly(withByteAsStored(instruction, region), region)) {
       const comment = formatInstruction(instruction, { part, nameOf });
       return { ...words(region, address, length), kind: "instruction", comment, cycles };
     }
-    const text = formatOperands(instruction, { part, nameOf });
+    const text = formatOperands(withByteAsStored(instruction, region), { part, nameOf });
     return {
       length,
       kind: "instruction",
@@ -216,6 +216,14 @@ export class Disassembler {
     }
     return isImmediate ? this.labels.at(target).at(-1) : undefined;
   }
+}
+
+/** A byte immediate fills a word, in which assemblers store `#255` as 00ff and `#-1` as ffff. */
+function withByteAsStored(instruction: Instruction, region: Region): Instruction {
+  const { size, operands, address } = instruction;
+  if (size !== 1 || region.byte(address + 2) !== 0) return instruction;
+  const unsigned = (it: Operand): Operand => (it.mode === Mode.Immediate ? { ...it, value: it.value & 0xff } : it);
+  return { ...instruction, operands: operands.map(unsigned) };
 }
 
 /** Text cannot say what is in the bits that the processor ignores, nor that a branch wraps around the address space. */

@@ -24,7 +24,7 @@ export class Labels {
     private readonly forSource: boolean,
   ) {
     this.symbols = new SymbolTable().add(image);
-    const legal = forSource ? legalNames() : printable;
+    const legal = forSource ? legalNames(image) : printable;
     const canBegin = (address: number): boolean => regions.cover(address) && regions.markAt(address) !== Mark.Inside;
     const byAddress = new Map<number, string[]>();
     for (const { address, name } of this.symbols.all) {
@@ -59,8 +59,10 @@ export class Labels {
   };
 }
 
-function legalNames(): (name: string) => string {
+function legalNames({ entry }: Image): (name: string) => string {
   const reserved = [...SPECIAL_NAMES, ...PARTS.flatMap(({ controlRegisters }) => Object.keys(controlRegisters))];
+  // With a `main` and no entry point, the assembler would add start-up code that calls it.
+  if (entry === undefined) reserved.push("main");
   const counts = new Map<string, number>(reserved.map((name) => [name, 1]));
   return (name) => {
     const plain = name.replace(/\W/g, "_").replace(/^(?=\d)/, "_");
