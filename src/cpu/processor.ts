@@ -15,7 +15,8 @@ import { Sr } from "./status.ts";
 
 export const VBR = 0x801;
 export const CACR = 0x002;
-const CACR_ENABLE_USER_STACK = 0x20;
+/** CACR[EUSP]. The V1 core has no CACR. */
+const CACR_ENABLE_USER_STACK = { V2: 0x10, V3: 0x10, V4: 0x20, V4e: 0x20 };
 
 /** What the core shows to the rest of the chip. */
 export type Signal =
@@ -130,7 +131,7 @@ export class Processor extends RegisterFile {
   /** V1 has no CACR, and always switches. */
   get hasTwoStacks(): boolean {
     const { core, features } = this.part;
-    return features.has("usp") && (core === "V1" || (this.controlRegisters[CACR] & CACR_ENABLE_USER_STACK) !== 0);
+    return features.has("usp") && (core === "V1" || (this.controlRegisters[CACR] & CACR_ENABLE_USER_STACK[core]) !== 0);
   }
 
   /** Whether each instruction needs a look before and after it, which only the interpreter gives. */
