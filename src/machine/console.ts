@@ -41,10 +41,18 @@ export class Console {
     });
   }
 
-  /** The guest looks how many bytes wait. What the host sends in answer arrives after the running instruction. */
-  poll(): number {
+  /** A waiting byte, which stays where it is. The host does not hear of it. */
+  peek(ahead = 0): number | undefined {
+    return this.waiting[this.taken + ahead];
+  }
+
+  /**
+   * The guest looks how many bytes wait, and is hungry unless there are more than it has `seen`. What the host sends in
+   * answer arrives after the running instruction.
+   */
+  poll(seen = 0): number {
     const count = this.waiting.length - this.taken;
-    if (count === 0 && !this.hasEnded && !this.journal.isReplaying) for (const hook of this.hungerHooks.items) hook();
+    if (count <= seen && !this.hasEnded && !this.journal.isReplaying) for (const hook of this.hungerHooks.items) hook();
     return count;
   }
 
