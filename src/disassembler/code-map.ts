@@ -242,7 +242,7 @@ export class CodeMap {
       const run = this.runFrom(address, allowsForeign && isExpected);
       if (!run) continue;
       if (this.isConvincing(run, isExpected)) {
-        if (!region.isFree(address - 2, 2) && run.ending !== "joins") this.use(address, Use.Call);
+        if (isExpected && run.ending !== "joins") this.use(address, Use.Call);
         this.commit(run);
         this.drain();
         codeEnd = address + 2;

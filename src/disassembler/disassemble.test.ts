@@ -47,15 +47,21 @@ test("a function that only a pointer leads to is found", () => {
   expect(statements(raw("4e75 0000 7001 4e75 0000 1004"))).toEqual([
     "rts",
     "dc.w 0x0000",
-    "moveq #1,d0",
+    "sub_1004: moveq #1,d0",
     "rts",
-    "dc.w 0x0000,0x1004",
+    "dc.l sub_1004",
   ]);
 });
 
 test("padding after a call that does not return is not 68000 code", () => {
   const image = raw("4eb9 0000 4000 0000 2f0a 245f 4e75");
-  expect(statements(image)).toEqual(["jsr (0x4000).l", "dc.w 0x0000", "move.l a2,-(sp)", "movea.l (sp)+,a2", "rts"]);
+  expect(statements(image)).toEqual([
+    "jsr (0x4000).l",
+    "dc.w 0x0000",
+    "sub_1008: move.l a2,-(sp)",
+    "movea.l (sp)+,a2",
+    "rts",
+  ]);
 });
 
 test("a vector table leads to its handlers", () => {
