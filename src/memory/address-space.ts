@@ -52,6 +52,10 @@ export class AddressSpace {
   fastSpans: readonly FastSpan[] = [];
   readonly watches = new HookList<Watch>((watch) => this.markWatches(watch));
   readonly unmappedHooks = new HookList<UnmappedHook>();
+  /** When no hook answers either, a read gives 0 and a write is lost, rather than fault. */
+  ignoresUnmapped = false;
+  /** Hear of what `pokeBytes` has written. */
+  readonly pokeHooks = new HookList<(address: number, length: number) => void>();
   watchesReads = false;
   /** Bytes that were marked as code are about to change. */
   onCodeChange: (address: number, length: number) => void = () => {};
@@ -170,6 +174,7 @@ export class AddressSpace {
       this.arena.bytes.set(bytes.subarray(first - address, first - address + length), at);
       this.arena.bytes.subarray(at, at + length).reverse();
     });
+    for (const hook of this.pokeHooks.items) hook(address, bytes.length);
     return true;
   }
 
@@ -237,8 +242,8 @@ export class AddressSpace {
       result = typeof given === "number" ? given : this.answer(kind, address, size, value);
       if (result !== undefined) break;
     }
-    if (result === undefined) throw new BusFault(kind, address, size);
-    return truncate(result, size);
+    if (result === undefined && (!this.ignoresUnmapped || kind === "fetch")) throw new BusFault(kind, address, size);
+    return truncate(result ?? 0, size);
   }
 
   private answer(kind: AccessKind, address: number, size: Size, value: number): number | undefined {
