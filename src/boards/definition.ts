@@ -49,6 +49,8 @@ export interface MemoryDefinition extends Placement {
   size: Quantity;
   /** What a write to ROM does. The default is an access error. */
   writes?: "error" | "ignore";
+  /** The wait states of the second to fourth longwords of a cache line. The default is `waitStates`. */
+  burstWaitStates?: number;
 }
 
 export interface DeviceDefinition extends Placement {

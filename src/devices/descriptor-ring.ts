@@ -1,0 +1,47 @@
+// The Ethernet controller's view of memory: rings of buffer descriptors, and the buffers that they point at.
+import type { AddressSpace } from "../memory/address-space.ts";
+import { Bank } from "../memory/regions.ts";
+
+const DESCRIPTOR_BYTES = 8;
+
+/** Ready in a transmit descriptor, empty in a receive descriptor: it is the controller's turn. */
+export const BD_OWNED = 0x8000;
+export const BD_WRAP = 0x2000;
+export const BD_LAST = 0x0800;
+
+/** DMA reached something that is not memory, or wrote to ROM. */
+export class DmaFault {}
+
+export interface Descriptor {
+  address: number;
+  flags: number;
+  length: number;
+  buffer: number;
+}
+
+export function readDescriptor(space: AddressSpace, address: number): Descriptor {
+  const view = new DataView(readBuffer(space, address, DESCRIPTOR_BYTES).buffer);
+  return { address, flags: view.getUint16(0), length: view.getUint16(2), buffer: view.getUint32(4) };
+}
+
+export function writeDescriptor(space: AddressSpace, { address, flags, length }: Descriptor): void {
+  writeBuffer(space, address, [flags >> 8, flags, length >> 8, length]);
+}
+
+export function nextDescriptor({ address, flags }: Descriptor, ringStart: number): number {
+  return flags & BD_WRAP ? ringStart : (address + DESCRIPTOR_BYTES) >>> 0;
+}
+
+export function readBuffer(space: AddressSpace, address: number, length: number): Uint8Array {
+  if (space.memoryLength(address, length) < length) throw new DmaFault();
+  return space.peekBytes(address, length);
+}
+
+export function writeBuffer(space: AddressSpace, address: number, bytes: number[]): void {
+  for (let at = address; at < address + bytes.length; ) {
+    const span = space.spanAt(at);
+    if (!(span?.region instanceof Bank) || span.region.writes !== "store") throw new DmaFault();
+    at = span.end;
+  }
+  space.pokeBytes(address, Uint8Array.from(bytes));
+}

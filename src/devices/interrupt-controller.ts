@@ -1,0 +1,44 @@
+import type { InterruptSource } from "../cpu/processor.ts";
+import { Device } from "./device.ts";
+
+/** What the interrupt controllers share. Requests are levels: one that is withdrawn before it is taken leaves no trace. */
+export abstract class InterruptController<State extends object = object>
+  extends Device<State>
+  implements InterruptSource
+{
+  level = 0;
+  /** The device behind each source. */
+  readonly sources = new Map<number, Device>();
+  /** The first and the last source that a device can be wired to. */
+  abstract readonly sourceRange: readonly [number, number];
+
+  abstract setRequest(source: number, isActive: boolean): void;
+
+  abstract acknowledge(level: number): number;
+
+  override restore(snapshot: Parameters<Device<State>["restore"]>[0]): void {
+    super.restore(snapshot);
+    this.level = this.highestLevel();
+  }
+
+  /** Of the requests that are not masked. */
+  protected abstract highestLevel(): number;
+
+  protected override update(): void {
+    const level = this.highestLevel();
+    if (level === this.level) return;
+    this.level = level;
+    this.wiring.emulator.cpu.interruptsChanged();
+  }
+}
+
+/** The numbers of the bits that are set, highest first. */
+export function setBits(word: number, firstNumber = 0): number[] {
+  const numbers: number[] = [];
+  for (let rest = word | 0; rest !== 0; ) {
+    const bit = 31 - Math.clz32(rest);
+    numbers.push(firstNumber + bit);
+    rest ^= 1 << bit;
+  }
+  return numbers;
+}
