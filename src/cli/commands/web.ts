@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { parseNumber } from "../numbers.ts";
 
-function parsePort(text: string): number {
+export function parsePort(text: string): number {
   const port = parseNumber(text);
   if (port > 65535) throw new InvalidArgumentError(`'${text}' is not a port; the highest is 65535.`);
   return port;

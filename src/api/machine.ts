@@ -1,0 +1,273 @@
+// The public face of the emulator.
+import { SANDBOX } from "../boards/sandbox.ts";
+import { vectorName } from "../cpu/exceptions.ts";
+import { InputError } from "../errors.ts";
+import type { ImageSymbol } from "../formats/image.ts";
+import { explainEncoding } from "../isa/explain-encoding.ts";
+import type { Snapshot as EmulatorSnapshot } from "../machine/emulator.ts";
+import { definitionFor } from "./boards.ts";
+import { callGuest, replaceGuest } from "./calls.ts";
+import { checkInteger } from "./checks.ts";
+import { Core, readPrograms } from "./core.ts";
+import { checkInterrupt, connectDevice } from "./device.ts";
+import { disassembleAt, instructionAt, wordsAt } from "./instructions.ts";
+import { memoryOf } from "./memory.ts";
+import { consoleOf, ethernetOf, pinsOf } from "./ports.ts";
+import { flagsView, registersView } from "./registers.ts";
+import { describeStop } from "./report.ts";
+import type * as api from "./types.ts";
+
+/** A function that loops for ever should fail its test, and not hang it. */
+const CALL_CYCLES = 1e9;
+
+const snapshots = new WeakMap<api.Snapshot, { state: EmulatorSnapshot; kind: string }>();
+
+/** A ColdFire processor on a board. Everything is synchronous, and machines do not affect one another. */
+export class Machine {
+  readonly registers: api.Registers;
+  readonly flags: api.Flags;
+  readonly memory: api.Memory;
+  readonly console: api.GuestConsole;
+  readonly pins: api.Pins;
+  /** Undefined on a board without an Ethernet controller. */
+  readonly ethernet: api.Ethernet | undefined;
+  readonly #core: Core;
+
+  /** A machine with a program loaded and ready to run. The sandbox gets the part that the program asks for. */
+  static of(
+    program: api.Program | readonly api.Program[],
+    options: api.MachineOptions & api.LoadOptions = {},
+  ): Machine {
+    const followsProgram = definitionFor(options) === SANDBOX || options.memory !== undefined;
+    const asked = (): string | undefined => readPrograms(program, options).find(({ image }) => image.cpu)?.image.cpu;
+    const machine = new Machine({ ...options, cpu: options.cpu ?? (followsProgram ? asked() : undefined) });
+    machine.load(program, options);
+    return machine;
+  }
+
+  constructor(options: api.MachineOptions = {}) {
+    this.#core = new Core(this, options);
+    const { board, emulator } = this.#core;
+    this.registers = registersView(emulator);
+    this.flags = flagsView(this.registers);
+    this.memory = memoryOf(this.#core);
+    this.console = consoleOf(board);
+    this.pins = pinsOf(board);
+    this.ethernet = ethernetOf(board);
+  }
+
+  /** The board's name. */
+  get board(): string {
+    return this.#core.boardName;
+  }
+
+  /** The part, as GCC's -mcpu spells it. */
+  get cpu(): string {
+    return this.#core.emulator.cpu.part.name;
+  }
+
+  /** The core's clock in hertz. */
+  get frequency(): number {
+    return this.#core.emulator.clock.frequency;
+  }
+
+  get cycles(): number {
+    return this.#core.emulator.cpu.cycles;
+  }
+
+  get instructions(): number {
+    return this.#core.emulator.cpu.instructions;
+  }
+
+  /** Copies programs into memory, learns their symbols, and sets the PC and the stack for their start. */
+  load(program: api.Program | readonly api.Program[], options: api.LoadOptions = {}): void {
+    this.#core.load(program, options);
+  }
+
+  /** Runs until the program ends, or one of the options or a hook stops it. */
+  run(options: api.RunOptions = {}): api.Stop {
+    return this.#core.toStop(this.#core.run(options));
+  }
+
+  step(instructions = 1): api.Stop {
+    return this.run({ instructions });
+  }
+
+  /** For hooks. The run ends before the instruction of an `onExecute` hook, and after that of any other. */
+  stop(): void {
+    const { emulator } = this.#core;
+    if (emulator.journal.isRunning) emulator.stop({ kind: "requested" });
+  }
+
+  /** The latest stop in words: one line, or the report of a crash. */
+  describe(stop: api.Stop): string {
+    return describeStop(this.#core, stop);
+  }
+
+  /** Resets the processor and the devices. A7 and the PC come from addresses 0 and 4, and memory stays. */
+  reset(): void {
+    const { emulator } = this.#core;
+    emulator.journal.change(() => emulator.reset());
+  }
+
+  /** Requests an interrupt until it is taken. The default vector is the level's autovector. */
+  interrupt(level: number, vector?: number): void {
+    const { journal, hostInterrupts } = this.#core.emulator;
+    const checked = checkInterrupt(level, vector, 1);
+    journal.change(() => hostInterrupts.raise(level, checked));
+  }
+
+  /**
+   * Calls a guest function by the C convention. The PC and A7 are then put back, and each `Uint8Array` argument has what
+   * the function left in it. Throws a `GuestError` unless the function returns within `cycles`, a billion by default.
+   */
+  call(place: api.Place, args: readonly api.Argument[] = [], options: { cycles?: number } = {}): api.CallResult {
+    return callGuest(this.#core, place, args, options.cycles ?? CALL_CYCLES);
+  }
+
+  /** Runs a host function whenever the guest calls this one. */
+  replace(place: api.Place, replacement: api.Replacement): api.Unhook {
+    return replaceGuest(this.#core, place, replacement);
+  }
+
+  addDevice(device: api.Device): api.DevicePort {
+    return connectDevice(this.#core.emulator, device);
+  }
+
+  /** The registers of the board's own devices, read with no side effects. */
+  devices(): api.DeviceRegisters[] {
+    return this.#core.board.devices();
+  }
+
+  /** Calls `hook` before the instruction at a place, or before each one in a range. It may set the PC. */
+  onExecute(where: api.Place | api.Range, hook: (address: number) => void): api.Unhook {
+    const { cpu, journal } = this.#core.emulator;
+    const range = this.#range(where, 1);
+    return journal.hook(hook, (onExecute) => cpu.executionHooks.add({ ...range, onExecute }));
+  }
+
+  /** Calls `hook` after the guest reads from a range, from a variable by its name, or from the byte at an address. */
+  onRead(where: api.Place | api.Range, hook: api.AccessHook): api.Unhook {
+    return this.#watch("read", where, hook);
+  }
+
+  /** The same before a write. */
+  onWrite(where: api.Place | api.Range, hook: api.AccessHook): api.Unhook {
+    return this.#watch("write", where, hook);
+  }
+
+  /** Calls `hook` when nothing answers. It may map memory there, or give a number: the value read, or any for a write. */
+  onUnmapped(hook: api.AccessHook): api.Unhook {
+    const { space, journal } = this.#core.emulator;
+    return journal.hook(hook, (wrapped) =>
+      space.unmappedHooks.add((kind, address, size, value) => wrapped({ kind, address, size, value })),
+    );
+  }
+
+  /**
+   * Calls `hook` before an exception or interrupt is entered, with the PC at the address that would be stacked. If it
+   * gives `true`, nothing is stacked and the program goes on at the PC.
+   */
+  onException(hook: (exception: api.ExceptionEvent) => unknown): api.Unhook {
+    const { emulator, exceptionHooks } = this.#core;
+    return emulator.journal.hook(hook, (wrapped) =>
+      exceptionHooks.add(
+        ({ vector, address, level, access }) =>
+          wrapped({ vector, name: vectorName(vector), address, level, access }) === true,
+      ),
+    );
+  }
+
+  /** Calls `listener` for each PULSE and WDDATA. */
+  onSignal(listener: (signal: api.DebugSignal) => void): api.Unhook {
+    const { cpu, journal } = this.#core.emulator;
+    return journal.hook(listener, (wrapped) =>
+      cpu.signalHooks.add((signal) => {
+        if (signal.kind === "pulse" || signal.kind === "wddata") wrapped(signal);
+      }),
+    );
+  }
+
+  /** Between runs only. Snapshots share the memory that did not change. */
+  snapshot(): api.Snapshot {
+    const snapshot = Object.freeze({ cycles: this.cycles });
+    snapshots.set(snapshot, { state: this.#core.emulator.snapshot(), kind: this.#kind });
+    return snapshot;
+  }
+
+  /** Takes time by the pages that changed. The snapshot may come from another machine with this board and part. */
+  restore(snapshot: api.Snapshot): void {
+    const stored = snapshots.get(snapshot);
+    if (!stored) throw new InputError("this is not a snapshot that `snapshot()` gave");
+    if (stored.kind !== this.#kind)
+      throw new InputError(`the snapshot is of ${stored.kind}, and this is ${this.#kind}`);
+    this.#core.isBlank = false;
+    this.#core.emulator.restore(stored.state);
+  }
+
+  /** The symbols of the loaded programs that name places, by rising address. */
+  get symbols(): readonly ImageSymbol[] {
+    return this.#core.symbols.all;
+  }
+
+  /** Throws an `InputError` for a name that no loaded program has. */
+  addressOf(place: api.Place): number {
+    return this.#core.addressOf(place);
+  }
+
+  /** Such as `main` or `main+0x1c`. */
+  symbolAt(address: number): string | undefined {
+    return this.#core.symbols.describe(address);
+  }
+
+  lineAt(address: number): { file: string; line: number } | undefined {
+    const found = this.#core.symbols.lineAt(address);
+    return found && { file: found.file, line: found.line };
+  }
+
+  /** The instructions that are in memory now. There are fewer where memory ends. */
+  disassemble(place: api.Place, count = 1): api.DecodedInstruction[] {
+    const lines: api.DecodedInstruction[] = [];
+    checkInteger(count, "the number of instructions", 0, 2 ** 31);
+    for (let address = this.addressOf(place); lines.length < count; ) {
+      const line = disassembleAt(this.#core, address);
+      if (!line) break;
+      lines.push(line);
+      address += line.bytes.length;
+    }
+    return lines;
+  }
+
+  /** The bits of the instruction at a place, field by field. Empty if there is none. */
+  encodingAt(place: api.Place): api.EncodingField[] {
+    const address = this.addressOf(place);
+    const instruction = instructionAt(this.#core, address);
+    return instruction
+      ? explainEncoding(instruction, wordsAt(this.#core, address).slice(0, instruction.length / 2))
+      : [];
+  }
+
+  get #kind(): string {
+    return `${this.board} with the part ${this.cpu}`;
+  }
+
+  #range(where: api.Place | api.Range, length: number): { start: number; end: number } {
+    if (typeof where !== "object") return { start: this.addressOf(where), end: this.addressOf(where) + length };
+    const start = this.addressOf(where.start);
+    const end = where.end === 2 ** 32 ? where.end : this.addressOf(where.end);
+    if (end <= start) throw new InputError("a range must end after its start");
+    return { start, end };
+  }
+
+  #watch(kind: "read" | "write", where: api.Place | api.Range, hook: api.AccessHook): api.Unhook {
+    const { emulator, symbols } = this.#core;
+    const range = this.#range(where, (typeof where === "string" && symbols.find(where)?.size) || 1);
+    return emulator.journal.hook(hook, (wrapped) =>
+      emulator.space.watches.add({
+        ...range,
+        kind,
+        onAccess: (address, size, value) => wrapped({ kind, address, size, value }),
+      }),
+    );
+  }
+}

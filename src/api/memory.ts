@@ -1,0 +1,89 @@
+// A machine's memory as the host sees it: big-endian, with no hooks, no cycles and no side effects on devices.
+import { InputError } from "../errors.ts";
+import { hex } from "../hex.ts";
+import type { Size } from "../isa/operand.ts";
+import { Bank } from "../memory/regions.ts";
+import { checkInteger, checkValue } from "./checks.ts";
+import type { Core } from "./core.ts";
+import type { Memory } from "./types.ts";
+
+export function toBytes(data: string | ArrayLike<number>): Uint8Array {
+  return typeof data === "string" ? new TextEncoder().encode(data) : new Uint8Array(data);
+}
+
+export function memoryOf(core: Core): Memory {
+  const { space, journal } = core.emulator;
+
+  const missing = (verb: string, address: number): never => {
+    const region = space.spanAt(address)?.region;
+    const cause = region ? `it belongs to the device '${region.name}'` : "nothing is mapped there";
+    throw new InputError(`cannot ${verb} ${hex(address)}: ${cause}`);
+  };
+
+  const poke = (address: number, bytes: Uint8Array): void => {
+    const fitting = space.memoryLength(address, bytes.length);
+    if (fitting < bytes.length) missing("write to", address + fitting);
+    core.isBlank = false;
+    journal.change(() => space.pokeBytes(address, bytes), bytes.length);
+  };
+
+  const peek: Memory["peek"] = (place, size = 1) => space.peek(core.addressOf(place), size);
+
+  const reader = (size: Size): Memory["read8"] => {
+    return (place) => peek(place, size) ?? missing("read", core.addressOf(place));
+  };
+
+  const writer = (size: Size): Memory["write8"] => {
+    return (place, given) => {
+      const address = core.addressOf(place);
+      const value = checkValue(given, "the value", size);
+      const span = space.spanAt(address);
+      if (!span || span.region instanceof Bank || address % size !== 0) {
+        poke(
+          address,
+          new Uint8Array(size).map((_, index) => value >>> (8 * (size - 1 - index))),
+        );
+        return;
+      }
+      const device = span.region;
+      if (journal.change(() => device.write(address - span.base, size, value)) === false) missing("write to", address);
+    };
+  };
+
+  return {
+    peek,
+    read8: reader(1),
+    read16: reader(2),
+    read32: reader(4),
+    write8: writer(1),
+    write16: writer(2),
+    write32: writer(4),
+    read(place, length) {
+      const address = core.addressOf(place);
+      const bytes = space.peekBytes(address, checkInteger(length, "the length", 0, 2 ** 32));
+      return bytes.length === length ? bytes : missing("read", address + bytes.length);
+    },
+    write: (place, data) => poke(core.addressOf(place), toBytes(data)),
+    readString(place) {
+      const address = core.addressOf(place);
+      let length = 0;
+      while (space.peek(address + length, 1) ?? missing("read", address + length)) length++;
+      return new TextDecoder().decode(space.peekBytes(address, length));
+    },
+    map({ base, size, readOnly, name = `${readOnly ? "rom" : "ram"}${space.regions.length}` }) {
+      const options = { name, base: checkValue(base, "the base"), size, writes: readOnly ? "fault" : "store" } as const;
+      journal.change(() => {
+        // A restored snapshot or a replay finds the bank there already, switched off.
+        const old = space.regions.find((region) => region.name === name && region.base === undefined);
+        if (old instanceof Bank && old.size === size) space.move(old, options.base);
+        else space.addBank(options);
+      });
+    },
+    regions: () =>
+      space.regions.flatMap((region) => {
+        const { name, base, size } = region;
+        if (!(region instanceof Bank) || base === undefined) return [];
+        return { name, base, size, readOnly: region.writes !== "store" };
+      }),
+  };
+}

@@ -1,0 +1,91 @@
+// The options that `run` and `debug` share.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { MachineOptions } from "../api/types.ts";
+import type { DialectName } from "../assembler/names.ts";
+import { addDefinition } from "./commands/asm.ts";
+import { parsePort } from "./commands/web.ts";
+import { parseAddress, parseNumber, parseSize } from "./numbers.ts";
+
+export interface RunOptions extends Pick<MachineOptions, "cpu" | "ram" | "engine" | "timing"> {
+  board?: string;
+  loadAddress?: number;
+  entry?: string;
+  realtime?: boolean;
+  maxCycles?: number;
+  /** In seconds. */
+  timeout?: number;
+  until?: string;
+  stats?: boolean;
+  report?: string;
+  gdb?: number;
+  trace?: string;
+  profile?: string;
+  coverage?: string;
+  check?: boolean;
+  allowDir?: string[];
+  saveState?: string;
+  loadState?: string;
+  pcap?: string;
+  logUnmapped?: boolean;
+  dialect?: DialectName;
+  includeDir?: string[];
+  define?: Record<string, string>;
+}
+
+function parseSeconds(text: string): number {
+  const seconds = /^\d*\.\d+s?$/.test(text) ? Number.parseFloat(text) : parseNumber(text.replace(/(?<=\d)s$/, ""));
+  if (seconds === 0) throw new InvalidArgumentError("a time limit must be more than 0; leave it out for none.");
+  return seconds;
+}
+
+function parseText(text: string): string {
+  if (text === "") throw new InvalidArgumentError("it is empty.");
+  return text;
+}
+
+function collect(text: string, earlier: string[] = []): string[] {
+  return [...earlier, parseText(text)];
+}
+
+function choice(flags: string, description: string, choices: string[]): Option {
+  return new Option(flags, description).choices(choices);
+}
+
+export function addRunOptions(command: Command): Command {
+  return command
+    .argument("[files...]", "sources (.s .S .asm), ELF, S-records, Intel HEX or raw binary")
+    .optionsGroup("The machine:")
+    .option("--board <name|file.json>", "sandbox (default), an5206, mcf5208evb, or a board file")
+    .option("--cpu <part>", "as GCC's -mcpu spells it; overrides the board's part")
+    .option("--ram <size>", "the size of the main RAM, such as 16M", parseSize)
+    .option("--load-address <addr>", "where a raw binary or a source without ORG goes", parseAddress)
+    .option("--entry <addr|symbol>", "where to start")
+    .addOption(
+      choice("--engine <name>", "jit by default; eager-jit is for testing", ["jit", "interpreter", "eager-jit"]),
+    )
+    .addOption(choice("--timing <model>", "detailed adds stalls, wait states and the cache", ["table", "detailed"]))
+    .option("--realtime", "pace the guest to its clock")
+    .option("--allow-dir <dir>", "let the guest use the files under this folder", collect)
+    .option("--load-state <file>", "go on from a saved state", parseText)
+    .optionsGroup("When to stop:")
+    .option("--max-cycles <n>", "with status 124, once the cycle count has reached n", parseNumber)
+    .option("--timeout <seconds>", "with status 124, after this much host time", parseSeconds)
+    .option("--until <text>", "with status 0, once the console has printed this", parseText)
+    .optionsGroup("Results:")
+    .option("--stats", "print a summary on standard error")
+    .option("--report <file>", "write the stop, the counts and the registers as JSON", parseText)
+    .option("--save-state <file>", "write the whole machine when the run ends", parseText)
+    .option("--trace <file>", "write each instruction, its cycles and what it changed", parseText)
+    .option("--profile <file>", "write the cycles by function and line", parseText)
+    .option("--coverage <file>", "write line coverage in lcov's format", parseText)
+    .option("--pcap <file>", "record the Ethernet frames", parseText)
+    .optionsGroup("Finding faults:")
+    .option("--gdb <port>", "wait for GDB on 127.0.0.1", parsePort)
+    .option("--check", "warn of common mistakes in assembly")
+    .option("--log-unmapped", "list the accesses that nothing answered")
+    .optionsGroup("Sources:")
+    .addOption(choice("--dialect <name>", "told from the source by default", ["gnu", "motorola", "codewarrior"]))
+    .option("-I, --include-dir <dir>", "look here for included files", collect)
+    .option("-D, --define <name=value>", "define a symbol", addDefinition)
+    .optionsGroup("Options:");
+}

@@ -1,0 +1,74 @@
+// A run from start to end: the machine, whatever watches it, and the results.
+import { resolve } from "node:path";
+import { coreOf } from "../api/core.ts";
+import type { Machine } from "../api/machine.ts";
+import { CORE_REGISTERS } from "../cpu/registers.ts";
+import { InputError } from "../errors.ts";
+import { cyclesAreEstimates } from "../isa/parts.ts";
+import { checkOutput, writeOutput } from "./files.ts";
+import type { RunOptions } from "./run-options.ts";
+import { type Outcome, Runner } from "./runner.ts";
+import { setUp } from "./setup.ts";
+
+const OUTPUT_OPTIONS = ["report", "trace", "profile", "coverage", "pcap", "saveState"] as const;
+
+/** Gives the exit status. `drive` takes the place of one plain run, and then standard input is its own. */
+export async function runSession(
+  files: readonly string[],
+  options: RunOptions,
+  drive?: (runner: Runner) => Promise<Outcome>,
+): Promise<number> {
+  const { machine, inputs } = await setUp(files, options);
+  checkOutputs(options, inputs);
+  const runner = new Runner(machine, options, { takesInput: !drive });
+  const start = { cycles: machine.cycles, instructions: machine.instructions };
+
+  const outcome = await (drive?.(runner) ?? runner.run());
+  if (outcome.message) runner.say(outcome.message);
+  if (options.until !== undefined && ["exit", "halt", "return"].includes(outcome.reason)) {
+    runner.say(`note: the program ended before the console printed '${options.until}'`);
+  }
+  if (options.report !== undefined) writeOutput(options.report, formatReport(machine, outcome), inputs);
+  if (options.stats) runner.say(formatStats(runner, outcome, start));
+  return outcome.exitStatus;
+}
+
+/** Before the run, so that a long one is not wasted. */
+function checkOutputs(options: RunOptions, inputs: readonly string[]): void {
+  const taken = new Set<string>();
+  for (const name of OUTPUT_OPTIONS) {
+    const path = options[name];
+    if (path === undefined) continue;
+    // Saving over the state that was loaded is how a long run is taken in stages.
+    checkOutput(path, name === "saveState" || !options.loadState ? inputs : [...inputs, options.loadState]);
+    if (taken.has(resolve(path))) throw new InputError(`two options would both write ${path}`);
+    if (path !== "-" && !path.startsWith("/dev/")) taken.add(resolve(path));
+  }
+}
+
+function formatReport({ instructions, cycles, registers }: Machine, { reason, exitStatus }: Outcome): string {
+  const values = Object.fromEntries(Object.keys(CORE_REGISTERS).map((name) => [name, registers[name]]));
+  return `${JSON.stringify({ stop: reason, exitStatus, instructions, cycles, registers: values }, undefined, 2)}\n`;
+}
+
+function formatSeconds(seconds: number): string {
+  if (seconds >= 1) return `${seconds.toFixed(2)} s`;
+  return seconds >= 1e-3 ? `${(seconds * 1e3).toFixed(2)} ms` : `${(seconds * 1e6).toFixed(2)} us`;
+}
+
+function formatStats({ machine, milliseconds }: Runner, outcome: Outcome, start: { instructions: number }): string {
+  const { part } = coreOf(machine).emulator.cpu;
+  const { instructions, cycles, frequency } = machine;
+  const speed = (instructions - start.instructions) / milliseconds / 1000;
+  const rows = {
+    machine: `${machine.board}, MCF${part.name.toUpperCase()} (${part.core} core)`,
+    stop: `${outcome.reason}, status ${outcome.exitStatus}`,
+    instructions,
+    cycles: cyclesAreEstimates(part) ? `${cycles} (an estimate: the timing tables are the V2 core's)` : cycles,
+    "guest time": `${formatSeconds(cycles / frequency)} at ${Number((frequency / 1e6).toFixed(2))} MHz`,
+    "host time": `${formatSeconds(milliseconds / 1000)}, ${speed.toFixed(1)} million instructions a second`,
+  };
+  return Object.entries(rows)
+    .map(([name, value]) => `${`${name}:`.padEnd(14)}${value}`)
+    .join("\n");
+}

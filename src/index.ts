@@ -1,0 +1,30 @@
+// The library. All that is exported here is kept for good, works in a browser, and is described in docs/api.md.
+export { GuestError } from "./api/guest-error.ts";
+export { Machine } from "./api/machine.ts";
+export { Pacer, type Slice } from "./api/pacer.ts";
+export * from "./api/reference.ts";
+export type * from "./api/types.ts";
+export {
+  type AssembleOptions,
+  type Assembly,
+  AssemblyError,
+  assemble,
+  type Diagnostic,
+  formatDiagnostic,
+  type ListingLine,
+  type Source,
+} from "./assembler/assemble.ts";
+export type { BoardDefinition } from "./boards/definition.ts";
+export { parseBoard } from "./boards/parse-board.ts";
+export {
+  type DisassembleOptions,
+  type Disassembly,
+  type DisassemblyLine,
+  disassemble,
+} from "./disassembler/disassemble.ts";
+export { InputError } from "./errors.ts";
+export type { Image, ImageSymbol, LineRange, Segment } from "./formats/image.ts";
+export { MAX_FILE_BYTES } from "./formats/limits.ts";
+export { detectFormat, type ImageFormat, type ReadOptions, readImage } from "./formats/read-image.ts";
+export { decodeText } from "./formats/text.ts";
+export { type WriteOptions, writeImage } from "./formats/write-image.ts";
