@@ -7,10 +7,10 @@ export type Path = readonly PropertyKey[];
 export class BoardError extends InputError {
   constructor(
     readonly path: Path,
-    cause: string,
+    readonly reason: string,
   ) {
     const place = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
-    super(place ? `${place.slice(1)}: ${cause}` : cause);
+    super(place ? `${place.slice(1)}: ${reason}` : reason);
   }
 }
 
