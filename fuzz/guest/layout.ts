@@ -13,12 +13,12 @@ export const DEVICE = 0x1000_0000;
 /** The device's registers. Below them it reads as the time and ignores writes. */
 export enum Port {
   /** A handler writes its frame's two longwords here, and reads where to go on from `FramePc`. */
-  FrameHeader = DEVICE + 0x3f0,
-  FramePc = DEVICE + 0x3f4,
+  FrameHeader = 0x1000_03f0,
+  FramePc = 0x1000_03f4,
   /** Raises the interrupt whose level is written. */
-  Interrupt = DEVICE + 0x3f8,
+  Interrupt = 0x1000_03f8,
   /** Sets the timer to that many cycles from now. */
-  Timer = DEVICE + 0x3fc,
+  Timer = 0x1000_03fc,
 }
 
 export class Layout {

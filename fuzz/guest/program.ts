@@ -1,6 +1,6 @@
 // Random programs with the control flow of real ones. Each repeats for ever, and survives most of its own faults.
 import { CONDITIONS, type Form } from "../../src/isa/form.ts";
-import { Mode, type Operand, operand, type Size, specialOperand } from "../../src/isa/operand.ts";
+import { Mode, type Operand, type Size, specialOperand } from "../../src/isa/operand.ts";
 import type { Part } from "../../src/isa/parts.ts";
 import type { Random } from "../random.ts";
 import { absolute, after, at, before, Code, immediate, Label, list, place, SP } from "./code.ts";

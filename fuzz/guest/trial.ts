@@ -47,7 +47,7 @@ class Rig implements Subject {
       space.pokeBytes(start, longwords(Array.from({ length: 0x400 }, () => random.edgyWord())));
     }
     cpu.slots.set(Array.from({ length: 15 }, () => random.edgyWord()));
-    if (part.features.has("usp") && random.chance(0.5)) cpu.writeControlRegister(CACR, 0x20);
+    if (part.features.has("usp") && random.chance(0.5)) cpu.writeControlRegister(CACR, 0x30);
     if (random.chance(0.2)) this.serveExceptionsOnTheHost();
     this.restart();
   }
