@@ -1,7 +1,7 @@
 import { describe, test } from "vitest";
 import { type Case, expectCase } from "./testing.ts";
 
-const data = { 8192: "01020304 05060708 090a0b0c" };
+const data = { "0x2000": "01020304 05060708 090a0b0c" };
 
 // biome-ignore format: one case a line
 describe("the 12 modes as sources", () => test.each<Case>([
@@ -19,7 +19,7 @@ describe("the 12 modes as sources", () => test.each<Case>([
   ["move.b 0(a0,d1.l*4),d0", { ...data, a0: 0x2000, d1: 0x40000002 }, { d0: 0x09 }],
   ["move.b 0(a0,d1.l*8),d0", { ...data, cpu: "5475", a0: 0x2000, d1: 1 }, { d0: 0x09 }],
   ["move.l (0x2008).w,d0", data, { d0: 0x090a0b0c }],
-  ["dc.w 0x2038,0x8000", { 4294934528: "12345678" }, { d0: 0x12345678 }],
+  ["dc.w 0x2038,0x8000", { "0xffff8000": "12345678" }, { d0: 0x12345678 }],
   ["move.l (0x2008).l,d0", data, { d0: 0x090a0b0c }],
   // The PC is the address of the extension word: 0x1002 + 0x1002.
   ["dc.w 0x203a,0x1002", data, { d0: 0x05060708 }],
@@ -30,27 +30,27 @@ describe("the 12 modes as sources", () => test.each<Case>([
 
 // biome-ignore format: one case a line
 describe("the modes as destinations", () => test.each<Case>([
-  ["move.l d0,(a0)", { d0: 0x11223344, a0: 0x2000 }, { 8192: "11223344" }],
-  ["move.w d0,(a0)+", { ...data, d0: 0x11223344, a0: 0x2000 }, { 8192: "3344", a0: 0x2002 }],
-  ["move.b d0,-(a0)", { ...data, d0: 0x11223344, a0: 0x2002 }, { 8193: "44", a0: 0x2001 }],
-  ["move.l d0,-4(a0)", { d0: 1, a0: 0x2008 }, { 8196: "00000001" }],
-  ["move.l d0,4(a0,d0.l*4)", { d0: 1, a0: 0x2000 }, { 8200: "00000001" }],
-  ["move.l d0,(0x2000).w", { d0: 1 }, { 8192: "00000001" }],
-  ["move.l d0,(0x2000).l", { d0: 1 }, { 8192: "00000001" }],
-  ["move.l (a0)+,(a0)+", { ...data, a0: 0x2000 }, { 8196: "01020304", a0: 0x2008 }],
-  ["move.l -(a0),-(a0)", { ...data, a0: 0x2008 }, { 8192: "05060708", a0: 0x2000 }],
-  ["move.l a0,-(a0)", { a0: 0x2004 }, { 8192: "00002004", a0: 0x2000 }],
+  ["move.l d0,(a0)", { d0: 0x11223344, a0: 0x2000 }, { "0x2000": "11223344" }],
+  ["move.w d0,(a0)+", { ...data, d0: 0x11223344, a0: 0x2000 }, { "0x2000": "3344", a0: 0x2002 }],
+  ["move.b d0,-(a0)", { ...data, d0: 0x11223344, a0: 0x2002 }, { "0x2001": "44", a0: 0x2001 }],
+  ["move.l d0,-4(a0)", { d0: 1, a0: 0x2008 }, { "0x2004": "00000001" }],
+  ["move.l d0,4(a0,d0.l*4)", { d0: 1, a0: 0x2000 }, { "0x2008": "00000001" }],
+  ["move.l d0,(0x2000).w", { d0: 1 }, { "0x2000": "00000001" }],
+  ["move.l d0,(0x2000).l", { d0: 1 }, { "0x2000": "00000001" }],
+  ["move.l (a0)+,(a0)+", { ...data, a0: 0x2000 }, { "0x2004": "01020304", a0: 0x2008 }],
+  ["move.l -(a0),-(a0)", { ...data, a0: 0x2008 }, { "0x2000": "05060708", a0: 0x2000 }],
+  ["move.l a0,-(a0)", { a0: 0x2004 }, { "0x2000": "00002004", a0: 0x2000 }],
   ["movea.l (a0)+,a0", { ...data, a0: 0x2000 }, { a0: 0x01020304 }],
-  ["move.w #1,4(a0)", { cpu: "5407", a0: 0x2000 }, { 8196: "0001" }],
+  ["move.w #1,4(a0)", { cpu: "5407", a0: 0x2000 }, { "0x2004": "0001" }],
 ])("%s from %j", expectCase));
 
 // biome-ignore format: one case a line
 describe("A7, alignment and devices", () => test.each<Case>([
-  ["move.b d0,-(sp)", { d0: 1 }, { a7: 0x2fff, 12287: "01" }],
-  ["move.b (sp)+,d0", { 12288: "01" }, { a7: 0x3001, d0: 1 }],
+  ["move.b d0,-(sp)", { d0: 1 }, { a7: 0x2fff, "0x2fff": "01" }],
+  ["move.b (sp)+,d0", { "0x3000": "01" }, { a7: 0x3001, d0: 1 }],
   ["move.l (a0),d0", { ...data, a0: 0x2001 }, { d0: 0x02030405 }],
   ["move.w (a0),d0", { ...data, a0: 0x2003 }, { d0: 0x0405 }],
-  ["move.l d0,(a0)", { ...data, d0: 0x11223344, a0: 0x2003 }, { 8195: "11223344" }],
+  ["move.l d0,(a0)", { ...data, d0: 0x11223344, a0: 0x2003 }, { "0x2003": "11223344" }],
   ["move.l (a0),d0", { a0: 0x30004 }, { d0: 0x11223344, accesses: ["read 4 at 4"] }],
   ["move.l (a0),d0", { a0: 0x30006 }, { d0: 0x33443344, accesses: ["read 2 at 6", "read 2 at 8"] }],
   ["move.l d0,(a0)", { d0: 0x11223344, a0: 0x30005 }, { accesses: ["write 1 at 5: 11", "write 2 at 6: 2233", "write 1 at 8: 44"] }],

@@ -16,7 +16,7 @@ const interrupted = (pc: number, more: State = {}): State => ({
 const counting = "addq.l #1,d0; addq.l #1,d0; addq.l #1,d0";
 /** Three longword stores of D1, at 0x2000, 0x2004 and 0x2008. */
 const storing = "move.l d1,(a0); move.l d1,4(a0); move.l d1,8(a0)";
-const stored = (count: number): State => ({ 8192: "12345678".repeat(count) });
+const stored = (count: number): State => ({ "0x2000": "12345678".repeat(count) });
 
 // The registers are written in order, and then the code runs at 0x1100.
 // biome-ignore format: one case a line
@@ -40,6 +40,6 @@ test.each<[string, Partial<typeof NUMBERS>, string, State]>([
   const entries = Object.entries(registers);
   const commands = entries.map(([name, value]) => `${hex(0x2c80 + NUMBERS[name], 4).slice(2)}${hex(value).slice(2)}0000`);
   const writes = entries.map((_, index) => `wdebug.l ${8 * index}(a1)`);
-  const before = { a0: 0x2000, a1: 0x2800, d1: 0x12345678, 10240: commands.join("") };
+  const before = { a0: 0x2000, a1: 0x2800, d1: 0x12345678, "0x2800": commands.join("") };
   expectCase(`${writes.join(";")}; jmp (0x1100).w; org 0x1100; ${code}`, before, after);
 });

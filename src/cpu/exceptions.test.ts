@@ -16,7 +16,7 @@ describe("entry and the frame", () => test.each<Case>([
   ["trap #0", { a7: 0x3001 }, taken(32, 0x50802700, 0x1002)],
   ["trap #0", { a7: 0x3002 }, taken(32, 0x60802700, 0x1002)],
   ["trap #0", { a7: 0x3003 }, taken(32, 0x70802700, 0x1002)],
-  [`trap #0; ${handle(32)} rte`, { a7: 0x3003, sr: 0x0015 }, { pc: 0x1002, 12280: "70800015 00001002" }],
+  [`trap #0; ${handle(32)} rte`, { a7: 0x3003, sr: 0x0015 }, { pc: 0x1002, "0x2ff8": "70800015 00001002" }],
   ["movec d0,vbr", { d0: 0x123fffff }, { vbr: 0x12300000, signals: [{ kind: "movec", register: 0x801, value: 0x123fffff }] }],
 ])("%s from %j", expectCase));
 
@@ -33,7 +33,7 @@ describe("access errors", () => test.each<Case>([
   ["move.l (a0)+,d0", { a0: 0x50000 }, { ...taken(2, 0x4c082700, 0x1000), a0: 0x50004 }],
   ["add.l d0,-(a0)", { a0: 0x50004, d0: -1 }, { ...taken(2, 0x4c082700, 0x1000), a0: 0x50000 }],
   ["move.l (a0)+,(a1)+", { a0: 0x50000, a1: 0x2000 }, { ...taken(2, 0x4c082700, 0x1000), a0: 0x50004 }],
-  ["movem.l (a0),d0-d2", { a0: 0xfff8, d2: 9, 65528: "00000001 00000002" }, { ...taken(2, 0x4c082700, 0x1000), d0: 1, d1: 2 }],
+  ["movem.l (a0),d0-d2", { a0: 0xfff8, d2: 9, "0xfff8": "00000001 00000002" }, { ...taken(2, 0x4c082700, 0x1000), d0: 1, d1: 2 }],
   ["move.l (a0),d0", { a0: 0xfffe }, taken(2, 0x4c082700, 0x1000)],
   ["move.b (a0),d0", { a0: 0xffffffff }, taken(2, 0x4c082700, 0x1000)],
   ["move.l (a0),d0", { a0: 0xffffffff }, taken(2, 0x4c082700, 0x1000)],
@@ -43,8 +43,8 @@ describe("access errors", () => test.each<Case>([
   ["move.b d0,(a0)", { a0: 0x20000, d0: 1 }, taken(2, 0x48092700, 0x1002)],
   ["jmp (a0)", { a0: 0x50000 }, taken(2, 0x44082700, 0x50000)],
   // The last word of RAM is an opword whose extension word is missing, or an instruction that jumps away in time.
-  ["jmp (a0)", { a0: 0xfffe, 65534: "303c" }, taken(2, 0x44082700, 0xfffe)],
-  ["jmp (a0)", { a0: 0xfffe, a1: 0x1100, 65534: "4ed1" }, { pc: 0x1100 }],
+  ["jmp (a0)", { a0: 0xfffe, "0xfffe": "303c" }, taken(2, 0x44082700, 0xfffe)],
+  ["jmp (a0)", { a0: 0xfffe, a1: 0x1100, "0xfffe": "4ed1" }, { pc: 0x1100 }],
   // The 101st pass of a hot loop runs off the end of RAM.
   ["loop: addq.l #1,d0; tst.l (a0)+; bra.s loop", { a0: 0x10000 - 400 }, { ...taken(2, 0x4c082700, 0x1002), d0: 101, a0: 0x10004, instructions: 302, cycles: 516 }],
 ])("%s from %j", expectCase));
@@ -57,8 +57,8 @@ describe("address errors", () => test.each<Case>([
   ["dc.w 0x6103", {}, taken(3, 0x440c2700, 0x1000)],
   ["dc.w 0x6603", {}, taken(3, 0x440c2700, 0x1000)],
   ["dc.w 0x6703", {}, { pc: 0x1002, cycles: 1 }],
-  ["rts", { a7: 0x2ffc, 12284: "00001101" }, taken(3, 0x440c2700, 0x1000)],
-  ["rte", { 12288: "40002000 00001101" }, taken(3, 0x440c2700, 0x1000)],
+  ["rts", { a7: 0x2ffc, "0x2ffc": "00001101" }, taken(3, 0x440c2700, 0x1000)],
+  ["rte", { "0x3000": "40002000 00001101" }, taken(3, 0x440c2700, 0x1000)],
   // A word index, scale 8 and the full format.
   ["dc.w 0x2030,0x1000", { a0: 0x2000 }, taken(3, 0x4c0c2700, 0x1000)],
   ["dc.w 0x2030,0x1e00", { a0: 0x2000 }, taken(3, 0x4c0c2700, 0x1000)],
@@ -127,21 +127,21 @@ describe("trace", () => test.each<Case>([
   ["move.w #0xa700,sr; moveq #1,d0; moveq #2,d0", {}, { ...taken(9, 0x4024a700, 0x1006), d0: 1, cycles: 17 }],
   ["move.w #0x8000,sr; bra.s 0x1040", {}, { ...taken(9, 0x40248000, 0x1040), sr: 0x2000 }],
   ["move.w #0xa700,sr; move.w #0x2700,sr", {}, taken(9, 0x40242700, 0x1008)],
-  ["rte; org 0x1100; moveq #1,d0", { a7: 0x2ff8, 12280: "4000a700 00001100" }, { ...taken(9, 0x4024a700, 0x1102), d0: 1 }],
+  ["rte; org 0x1100; moveq #1,d0", { a7: 0x2ff8, "0x2ff8": "4000a700 00001100" }, { ...taken(9, 0x4024a700, 0x1102), d0: 1 }],
   ["move.w #0xa700,sr; trap #0", {}, taken(32, 0x4080a700, 0x1006)],
   ["move.w #0xa700,sr; illegal", {}, taken(4, 0x4010a700, 0x1004)],
   ["move.w #0xa700,sr; stop #0x2300", {}, { ...taken(9, 0x40242300, 0x1008), sr: 0x2300 }],
   ["stop #0xa300", {}, { ...taken(9, 0x4024a300, 0x1004), sr: 0x2300 }],
-  [`move.w #0xa700,sr; nop; nop; nop; ${handle(9)} addq.l #1,d0; rte`, {}, { d0: 3, sr: 0xa700, 12280: "4024a700 0000100a" }],
+  [`move.w #0xa700,sr; nop; nop; nop; ${handle(9)} addq.l #1,d0; rte`, {}, { d0: 3, sr: 0xa700, "0x2ff8": "4024a700 0000100a" }],
 ])("%s from %j", expectCase));
 
 describe("RTE", () => {
   test.each([4, 5, 6, 7])("takes a frame of format %i", (format) => {
-    expectCase("rte", { 12288: `${format}ffc5fff 00001234` }, { pc: 0x1234, sr: 0x171f, a7: 0x3004 + format });
+    expectCase("rte", { "0x3000": `${format}ffc5fff 00001234` }, { pc: 0x1234, sr: 0x171f, a7: 0x3004 + format });
   });
 
   test.each([..."012389abcdef"])("answers format %s with a format error, below the frame", (format) => {
-    expectCase("rte", { 12288: `${format}0002000 00001234` }, taken(14, 0x40382700, 0x1000));
+    expectCase("rte", { "0x3000": `${format}0002000 00001234` }, taken(14, 0x40382700, 0x1000));
   });
 });
 
@@ -156,16 +156,16 @@ describe("interrupts", () => test.each<Case>([
   [`${request}; move.w #0x2200,sr; moveq #1,d1`, { d0: 3 }, { ...taken(27, 0x406c2200, 0x100a), sr: 0x2300 }],
   [`${request}; clr.l ${IRQ}; move.w #0x2000,sr; nop`, { d0: 3 }, { sr: 0x2000, pc: 0x1012 }],
   // A request that is held comes again after RTE. The handler withdraws it on its third visit.
-  [`${request}; ${handle(27)} subq.l #1,d1; bne.s on; clr.l ${IRQ}; on: rte`, { d0: 3, d1: 3, sr: 0x2000 }, { d1: 0, pc: 0x1006, 12280: "406c2000 00001006" }],
+  [`${request}; ${handle(27)} subq.l #1,d1; bne.s on; clr.l ${IRQ}; on: rte`, { d0: 3, d1: 3, sr: 0x2000 }, { d1: 0, pc: 0x1006, "0x2ff8": "406c2000 00001006" }],
   [`${request}; stop #0x2000`, { d0: 2 }, { ...taken(26, 0x40682000, 0x100a), sr: 0x2200 }],
   [`${request}; stop #0x2200`, { d0: 2 }, { stop: "idle", sr: 0x2200, pc: 0x100a }],
   // A handler that is not an interrupt's leaves the mask as it was.
-  [`move.w #0x2000,sr; trap #0; ${handle(32)} ${request}; moveq #1,d1`, { d0: 3 }, { vector: 27, sr: 0x2300, a7: 0x2ff0, frame: [0x406c2000, 0x1806], 12280: "40802000 00001006" }],
+  [`move.w #0x2000,sr; trap #0; ${handle(32)} ${request}; moveq #1,d1`, { d0: 3 }, { vector: 27, sr: 0x2300, a7: 0x2ff0, frame: [0x406c2000, 0x1806], "0x2ff8": "40802000 00001006" }],
   // Level 7 is taken at any mask, once for each edge.
   [request, { d0: 7 }, taken(31, 0x407c2700, 0x1006)],
-  [`${request}; nop; nop; ${handle(31)} addq.l #1,d1; rte`, { d0: 7 }, { d1: 1, pc: 0x100a, 12280: "407c2700 00001006" }],
-  [`${request}; clr.l ${IRQ}; ${request}; ${handle(31)} addq.l #1,d1; rte`, { d0: 7 }, { d1: 2, 12280: "407c2700 00001012" }],
-  [`${request}; ${handle(31)} addq.l #1,d1; cmpi.l #2,d1; beq.s out; move.w #0x2600,sr; out: ${END}`, { d0: 7 }, { d1: 2, sr: 0x2704, a7: 0x2ff0, 12272: "407c2600 0000180e 407c2700 00001006" }],
+  [`${request}; nop; nop; ${handle(31)} addq.l #1,d1; rte`, { d0: 7 }, { d1: 1, pc: 0x100a, "0x2ff8": "407c2700 00001006" }],
+  [`${request}; clr.l ${IRQ}; ${request}; ${handle(31)} addq.l #1,d1; rte`, { d0: 7 }, { d1: 2, "0x2ff8": "407c2700 00001012" }],
+  [`${request}; ${handle(31)} addq.l #1,d1; cmpi.l #2,d1; beq.s out; move.w #0x2600,sr; out: ${END}`, { d0: 7 }, { d1: 2, sr: 0x2704, a7: 0x2ff0, "0x2ff0": "407c2600 0000180e 407c2700 00001006" }],
 ])("%s from %j", expectCase));
 
 test.each([
@@ -186,7 +186,7 @@ describe("a fault on a fault", () => test.each<Case>([
   ["trap #0; org 0x80; dc.l 0x1101", {}, { stop: "faultOnFault", a7: 0x2ff8, frame: [0x40802700, 0x1002] }],
   ["trap #0; org 0x80; dc.l 0x50000", {}, { stop: "faultOnFault", a7: 0x2ff8, frame: [0x40802700, 0x1002] }],
   // Once the handler's first instruction is fetched, a fault is an ordinary one.
-  [`trap #0; ${handle(32)} illegal`, {}, { vector: 4, a7: 0x2ff0, frame: [0x40102700, 0x1800], 12280: "40802700 00001002" }],
+  [`trap #0; ${handle(32)} illegal`, {}, { vector: 4, a7: 0x2ff0, frame: [0x40102700, 0x1800], "0x2ff8": "40802700 00001002" }],
   ["trap #0; org 0x80; dc.l 0", {}, { stop: "noHandler", pc: 0x1000 }],
 ])("%s from %j", expectCase));
 
@@ -201,7 +201,7 @@ describe("two stack pointers", () => test.each<Case>([
   ["move.w #0,sr", { cpu: "54455", cacr: 0x20, otherA7: 0x2800 }, { sr: 0, a7: 0x2800, otherA7: 0x3000 }],
   ["move.w #0,sr", { cpu: "51qe", otherA7: 0x2800 }, { sr: 0, a7: 0x2800, otherA7: 0x3000 }],
   ["move.w #0,sr; pea (a0); trap #0", { cacr: 0x10, otherA7: 0x2801 }, { ...taken(32, 0x40800000, 0x1008), sr: 0x2000, otherA7: 0x27fd }],
-  ["rte", { cacr: 0x10, otherA7: 0x2800, 12288: "50000000 00001234" }, { sr: 0, pc: 0x1234, a7: 0x2800, otherA7: 0x3009 }],
+  ["rte", { cacr: 0x10, otherA7: 0x2800, "0x3000": "50000000 00001234" }, { sr: 0, pc: 0x1234, a7: 0x2800, otherA7: 0x3009 }],
 ])("%s from %j", expectCase));
 
 test.each([

@@ -17,7 +17,7 @@ const COLUMNS = [
   ["#1"],
 ];
 const WITH_PC = COLUMNS.with(4, ["4(a0)", "0x1100(pc)"]).with(5, ["4(a0,d7.l*4)", "0x1040(pc,d7.l*4)"]);
-const START = { d0: 1, d1: 1, a0: 0x2010, a1: 0x2020, 8192: "01010101".repeat(16) };
+const START = { d0: 1, d1: 1, a0: 0x2010, a1: 0x2020, "0x2000": "01010101".repeat(16) };
 
 function expectTiming(code: string, time: string, start: State): void {
   const before = { ...START, ...start };
@@ -144,9 +144,9 @@ test.each<[cpu: string, lines: string, time: string, before?: State]>([
   ["5206",  "jmp 4(a0,d7.l); jmp 0x1040(pc,d7.l)", "4(0/0)", { a0: 0x1100 }],
   ["5206",  "jsr (a0); jsr 4(a0); jsr 0x1100(pc); jsr (0x1100).w; jsr (0x1100).l; bsr.s 0x1040; bsr.w 0xf00", "3(0/1)", { a0: 0x1100 }],
   ["5206",  "jsr 4(a0,d7.l); jsr 0x1040(pc,d7.l)", "4(0/1)", { a0: 0x1100 }],
-  ["5206",  "rts", "5(1/0)", { 12288: "00001100" }],
-  ["5206",  "rte", "8(2/0)", { 12288: "40002700 00001100" }],
-  ["5206e", "rte", "10(2/0)", { 12288: "40002700 00001100" }],
+  ["5206",  "rts", "5(1/0)", { "0x3000": "00001100" }],
+  ["5206",  "rte", "8(2/0)", { "0x3000": "40002700 00001100" }],
+  ["5206e", "rte", "10(2/0)", { "0x3000": "40002700 00001100" }],
   ["5206",  "bra.s 0x1040; bra.s 0xfc0; bra.w 0x1100; bra.w 0xf00", "2(0/0)"],
   ["5206e", "mac.w d0.l,d1.l; msac.w d0.u,d1.u; move.l acc,d0; move.l macsr,d0; move.l mask,d0; move.l macsr,ccr", "1(0/0)"],
   ["5206e", "mac.l d0,d1; msac.l d0,d1", "3(0/0)"],

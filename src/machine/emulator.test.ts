@@ -12,11 +12,11 @@ describe.each([...ENGINES, "jit"])("on the %s", (engine) => {
 
   test("a run stops at the first boundary at or after its cycle, or at its instruction", () => {
     const { emulator, cpu } = start(COUNTING);
-    const after = (limits) => [emulator.run(limits).kind, cpu.cycles, cpu.instructions, cpu.get(0)];
-    expect(after({ untilCycle: 0 })).toEqual(["limit", 0, 0, 0]);
-    expect(after({ untilCycle: 3_000_004 })).toEqual(["limit", 3_000_004, 2_000_002, 1_000_001]);
-    expect(after({ untilCycle: 3_000_305 })).toEqual(["limit", 3_000_306, 2_000_203, 1_000_101]);
-    expect(after({ untilInstruction: 2_100_000 })).toEqual(["limit", 3_150_001, 2_100_000, 1_050_000]);
+    const runTo = (limits) => [emulator.run(limits).kind, cpu.cycles, cpu.instructions, cpu.get(0)];
+    expect(runTo({ untilCycle: 0 })).toEqual(["limit", 0, 0, 0]);
+    expect(runTo({ untilCycle: 3_000_004 })).toEqual(["limit", 3_000_004, 2_000_002, 1_000_001]);
+    expect(runTo({ untilCycle: 3_000_305 })).toEqual(["limit", 3_000_306, 2_000_203, 1_000_101]);
+    expect(runTo({ untilInstruction: 2_100_000 })).toEqual(["limit", 3_150_001, 2_100_000, 1_050_000]);
   });
 
   test("counts go past 32 bits", () => {
@@ -106,14 +106,14 @@ describe.each([...ENGINES, "jit"])("on the %s", (engine) => {
   });
 
   test("the host's changes to hot code and to the memory map take effect", () => {
-    const { emulator, cpu, space } = start("loop: add.l (a0),d0; bra.s loop", { a0: 0x2000, 8192: "00000001" });
-    const after = (passes) => [emulator.run({ untilInstruction: 1 + 2 * passes }), cpu.get(0)][1];
-    expect(after(100_000)).toBe(100_000);
+    const { emulator, cpu, space } = start("loop: add.l (a0),d0; bra.s loop", { a0: 0x2000, "0x2000": "00000001" });
+    const runTo = (passes) => [emulator.run({ untilInstruction: 1 + 2 * passes }), cpu.get(0)][1];
+    expect(runTo(100_000)).toBe(100_000);
     space.addBank({ name: "over", base: 0x2000, size: 0x100 });
     space.write(0x2000, 4, 2);
-    expect(after(200_000)).toBe(300_000);
+    expect(runTo(200_000)).toBe(300_000);
     space.pokeBytes(0x1000, Uint8Array.of(0x90));
-    expect(after(300_000)).toBe(100_000);
+    expect(runTo(300_000)).toBe(100_000);
   });
 
   test("a run from a snapshot repeats itself, on this machine and on another", () => {

@@ -3,7 +3,7 @@ import { describe, test } from "vitest";
 import { type Case, expectCase } from "../testing.ts";
 
 const cpu = "5206e";
-const word = { a0: 0x2000, 8192: "cafef00d" };
+const word = { a0: 0x2000, "0x2000": "cafef00d" };
 
 // biome-ignore format: one case a line
 describe("the MAC", () => test.each<Case>([
@@ -57,8 +57,8 @@ describe("the load, and MASK", () => test.each<Case>([
   ["move.l mask,d0", {}, { d0: 0xffffffff }],
   ["mac.l d0,d0,(a0),d1,acc0", { ...word, mask: 0 }, { d1: 0xcafef00d, macsr: 4 }],
   ["mac.l d0,d0,(a0)&,d1,acc0", { ...word, a0: 0x2010, mask: 0xffef }, { d1: 0xcafef00d, macsr: 4 }],
-  ["mac.l d0,d0,(a0)+&,d1,acc0", { a0: 0x201c, 8220: "00000009", mask: 0xffcf }, { d1: 9, a0: 0x2000, macsr: 4 }],
-  ["mac.l d0,d0,-(a0)&,d1,acc0", { a0: 0x2020, 8204: "00000009", mask: 0xffcf }, { d1: 9, a0: 0x200c, macsr: 4 }],
+  ["mac.l d0,d0,(a0)+&,d1,acc0", { a0: 0x201c, "0x201c": "00000009", mask: 0xffcf }, { d1: 9, a0: 0x2000, macsr: 4 }],
+  ["mac.l d0,d0,-(a0)&,d1,acc0", { a0: 0x2020, "0x200c": "00000009", mask: 0xffcf }, { d1: 9, a0: 0x200c, macsr: 4 }],
   ["mac.l d0,d0,20(a0)&,d1,acc0", { ...word, a0: 0x200c, mask: 0xffcf }, { d1: 0xcafef00d, macsr: 4 }],
 ])("%s from %j", expectCase));
 
