@@ -1,6 +1,7 @@
 // Builds an emulator from a board's definition.
 import type { ResetCause } from "../devices/device.ts";
 import { Fec } from "../devices/fec.ts";
+import { Uart } from "../devices/uart.ts";
 import { hex } from "../hex.ts";
 import { findPart } from "../isa/parts.ts";
 import { addDetailedTiming } from "../machine/detailed-timing.ts";
@@ -49,6 +50,8 @@ export interface Board extends Panel {
   readonly images: readonly { file: string; address?: number }[];
   readonly hostCalls: { semihosting: boolean; dbug: boolean };
   readonly hasConsoleUart: boolean;
+  /** Console input would raise an interrupt, so a guest in STOP may be waiting for it. */
+  readonly inputCanInterrupt: boolean;
   /** That of the first Ethernet controller. */
   readonly ethernet: EthernetPort | undefined;
   /** The guest has reset the chip. */
@@ -98,6 +101,9 @@ export function buildBoard(definition: BoardDefinition, options: BoardOptions = 
     ),
     hostCalls: { semihosting: true, dbug: true, ...definition.hostCalls },
     hasConsoleUart: definition.devices?.some((device) => device.console) ?? false,
+    get inputCanInterrupt() {
+      return chip.devices.some((device) => device instanceof Uart && device.awaitsConsole);
+    },
     ethernet: chip.devices.find((device) => device instanceof Fec),
     resetHooks: chip.resetHooks,
     devices: () => chip.views(),

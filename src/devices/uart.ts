@@ -104,6 +104,11 @@ export class Uart extends Device<typeof RESET_STATE> {
     });
   }
 
+  /** Input from the console would make it request an interrupt. */
+  get awaitsConsole(): boolean {
+    return this.console !== undefined && this.listensToConsole && (this.UIMR.value & UISR_RXRDY) !== 0;
+  }
+
   override supplyVector(): number {
     return this.UIVR?.value ?? 0x0f;
   }
