@@ -1,8 +1,12 @@
 // The library. All that is exported here is kept for good, works in a browser, and is described in docs/api.md.
+
+export { Checker, Profiler, type ProfilerOptions } from "./api/analysis.ts";
+export { Debugger, type DebugStop, type MoveLimits, type StepOptions } from "./api/debugger.ts";
 export { GuestError } from "./api/guest-error.ts";
 export { Machine } from "./api/machine.ts";
 export { Pacer, type Slice } from "./api/pacer.ts";
 export * from "./api/reference.ts";
+export { loadState, saveState } from "./api/snapshot-file.ts";
 export type * from "./api/types.ts";
 export {
   type AssembleOptions,
@@ -16,6 +20,8 @@ export {
 } from "./assembler/assemble.ts";
 export type { BoardDefinition } from "./boards/definition.ts";
 export { parseBoard } from "./boards/parse-board.ts";
+export type { Breakpoint, Condition, ExceptionFrame, StackFrame, WatchKind } from "./debug/events.ts";
+export type { CheckWarning, FunctionCycles, LineCycles } from "./debug/reports.ts";
 export {
   type DisassembleOptions,
   type Disassembly,

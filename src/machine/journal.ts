@@ -211,9 +211,9 @@ export class Journal {
 
   /** The machine has been restored. Unless that was a rewind, the record no longer leads to its state. */
   restored(): void {
-    if (this.isRecording && !this.isRewinding) {
-      this.forgetFuture();
-      this.forgetBefore(this.position);
+    if (!this.isRewinding) {
+      if (this.isRecording) this.forgetFuture();
+      if (this.isRecording) this.forgetBefore(this.position);
       for (const hook of this.forgetHooks.items) hook("all");
     }
     this.isRewinding = false;

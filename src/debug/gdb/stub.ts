@@ -1,0 +1,313 @@
+// One connection's side of GDB's remote protocol. It knows no socket: bytes come in by `receive` and leave by `send`.
+import { Vector } from "../../cpu/exceptions.ts";
+import { CORE_REGISTERS } from "../../cpu/registers.ts";
+import { InputError } from "../../errors.ts";
+import { hexDigits } from "../../hex.ts";
+import { editMemory, editRegister } from "../edits.ts";
+import type { DebugEvent } from "../events.ts";
+import { MAX_GDB_PACKET_BYTES } from "../limits.ts";
+import type { Ending } from "../motion.ts";
+import type { Move, Session } from "../session.ts";
+import { type GdbRegister, gdbRegisters, targetDescription } from "./description.ts";
+import { frame, fromHex, PacketReader, toHex, unescapeBinary } from "./packets.ts";
+
+export interface GdbHost {
+  /** One character for each byte. */
+  send(text: string): void;
+  /** Tells the user of something that GDB will only show as a number. */
+  warn(message: string): void;
+}
+
+/** While it is `running`, the host resumes the session, and gives its ending to `report`. */
+export type GdbState = "stopped" | "running" | "detached" | "killed";
+
+/** GDB's own numbers. */
+enum Signal {
+  Interrupt = 2,
+  Illegal = 4,
+  Trap = 5,
+  Abort = 6,
+  Arithmetic = 8,
+  Bus = 10,
+  Segmentation = 11,
+}
+
+const SIGNALS: Record<number, Signal> = {
+  [Vector.AccessError]: Signal.Segmentation,
+  [Vector.AddressError]: Signal.Bus,
+  [Vector.IllegalInstruction]: Signal.Illegal,
+  [Vector.DivideByZero]: Signal.Arithmetic,
+  [Vector.PrivilegeViolation]: Signal.Illegal,
+  [Vector.LineA]: Signal.Illegal,
+  [Vector.LineF]: Signal.Illegal,
+};
+
+// The numbers are errno's, as is the custom.
+const MALFORMED = "E16";
+const NO_MEMORY = "E0e";
+const TOO_LONG = "E07";
+const UNSUPPORTED = "";
+
+const WATCH_KINDS = { 2: "write", 3: "read", 4: "access" } as const;
+const WATCH_NAMES = { write: "watch", read: "rwatch", access: "awatch", execute: "" };
+const NUMBER = "0*([0-9a-f]{1,8})";
+const BYTES = "((?:[0-9a-f]{2})*)";
+
+const MONITOR_HELP = `monitor cycles      the cycles and instructions that have run
+monitor history     the cycles between which the run can be replayed
+monitor reset       reset the processor and the devices, and go to the program's start
+monitor restart     the same, with memory as it was at first
+`;
+
+/** Gives the reply, or undefined if there is none for now. */
+type Handler = (...fields: string[]) => string | undefined;
+
+const number = (digits: string): number => parseInt(digits, 16);
+const textToHex = (text: string): string => toHex(new TextEncoder().encode(text));
+
+export class GdbStub {
+  state: GdbState = "stopped";
+  private readonly reader = new PacketReader();
+  private readonly registers: GdbRegister[];
+  /** By the text of their Z packets. */
+  private readonly breakpoints = new Map<string, number>();
+  private readonly commands: [name: string, rest: RegExp, handle: Handler][];
+  private acknowledges = true;
+  private lastPacket = "";
+  private lastStop = stopReply(Signal.Trap);
+
+  constructor(
+    private readonly session: Session,
+    private readonly host: GdbHost,
+  ) {
+    session.cancel();
+    this.registers = gdbRegisters(session.target.emulator.cpu.part);
+    this.commands = this.table().map(([name, rest, handle]) => [name, new RegExp(`^${rest}$`, "is"), handle]);
+  }
+
+  receive(bytes: Uint8Array): void {
+    for (const incoming of this.reader.read(bytes)) {
+      if (this.state === "detached" || this.state === "killed") return;
+      if (incoming.kind === "interrupt") this.interrupt();
+      else if (incoming.kind === "sendAgain") this.host.send(this.acknowledges ? this.lastPacket : "");
+      else if (incoming.kind === "badChecksum") this.host.send(this.acknowledges ? "-" : frame(MALFORMED));
+      else {
+        if (this.acknowledges) this.host.send("+");
+        const reply = incoming.kind === "packet" ? this.answer(incoming.text) : this.refuseLength();
+        if (reply !== undefined) this.reply(reply);
+      }
+    }
+  }
+
+  /** Tells GDB why the program has stopped. `explanation` is shown on its console. */
+  report(ending: Ending, explanation?: string): void {
+    if (explanation) this.reply(`O${textToHex(`${explanation}\n`)}`);
+    this.stop(replyFor(ending));
+  }
+
+  interrupt(): void {
+    if (this.state !== "running") return;
+    this.session.cancel();
+    this.stop(stopReply(Signal.Interrupt));
+  }
+
+  /** Takes this connection's breakpoints out. */
+  close(): void {
+    for (const id of this.breakpoints.values()) this.session.breakpoints.remove(id);
+    this.breakpoints.clear();
+  }
+
+  /** Each packet's name, the pattern of its arguments, and what it does. */
+  private table(): [string, string, Handler][] {
+    const { cpu } = this.session.target.emulator;
+    const reverse = this.session.history ? ";ReverseStep+;ReverseContinue+" : "";
+    const features = `PacketSize=${MAX_GDB_PACKET_BYTES.toString(16)};qXfer:features:read+;QStartNoAckMode+;swbreak+;hwbreak+;vContSupported+${reverse}`;
+    // biome-ignore format: a table reads best with one row a line
+    return [
+      ["?",               "",                               () => this.lastStop],
+      ["g",               "",                               () => this.registers.map(({ read }) => hexDigits(read(cpu))).join("")],
+      ["G",               "((?:[0-9a-f]{8})+)",             (values) => this.writeRegisters(0, values)],
+      ["p",               NUMBER,                           (index) => this.readRegister(number(index))],
+      ["P",               `${NUMBER}=([0-9a-f]{8})`,        (index, value) => this.writeRegisters(number(index), value)],
+      ["m",               `${NUMBER},${NUMBER}`,            (at, length) => this.readMemory(number(at), number(length))],
+      ["M",               `${NUMBER},${NUMBER}:${BYTES}`,   (at, length, data) => this.writeMemory(at, length, fromHex(data))],
+      ["X",               `${NUMBER},${NUMBER}:(.*)`,       (at, length, data) => this.writeMemory(at, length, unescapeBinary(data))],
+      ["Z",               `([0-4]),${NUMBER},${NUMBER}`,    (type, at, length) => this.insert(type, number(at), number(length))],
+      ["z",               `([0-4]),${NUMBER},${NUMBER}`,    (type, at, length) => this.remove(type, number(at), number(length))],
+      ["c",               `(?:${NUMBER})?`,                 (at) => this.move({ kind: "continue" }, at)],
+      ["C",               `[0-9a-f]{2}(?:;${NUMBER})?`,     (at) => this.move({ kind: "continue" }, at)],
+      ["s",               `(?:${NUMBER})?`,                 (at) => this.move({ kind: "step" }, at)],
+      ["S",               `[0-9a-f]{2}(?:;${NUMBER})?`,     (at) => this.move({ kind: "step" }, at)],
+      ["bc",              "",                               () => this.move({ kind: "continueBack" })],
+      ["bs",              "",                               () => this.move({ kind: "stepBack" })],
+      ["vCont?",          "",                               () => "vCont;c;C;s;S;r"],
+      ["vCont;",          `(?:([cs])(?:[0-9a-f]{2})?|r${NUMBER},${NUMBER})(?:[:;].*)?`, (...fields) => this.move(moveFor(fields))],
+      ["D",               "(?:;.*)?",                       () => this.leave("detached", "OK")],
+      ["k",               "",                               () => this.leave("killed", undefined)],
+      ["vKill",           "(?:;.*)?",                       () => this.leave("killed", "OK")],
+      ["H",               ".+",                             () => "OK"],
+      ["T",               ".+",                             () => "OK"],
+      ["qSupported",      "(?::.*)?",                       () => features],
+      ["QStartNoAckMode", "",                               () => this.stopAcknowledging()],
+      ["qAttached",       "(?::.*)?",                       () => "1"],
+      ["qfThreadInfo",    "",                               () => "m1"],
+      ["qsThreadInfo",    "",                               () => "l"],
+      ["qRcmd,",          BYTES,                            (command) => this.monitor(new TextDecoder().decode(fromHex(command)))],
+      ["qXfer:features:read:", `target\\.xml:${NUMBER},${NUMBER}`, (at, length) => this.describe(number(at), number(length))],
+    ];
+  }
+
+  private answer(text: string): string | undefined {
+    const command = this.commands.find(([name]) => text.startsWith(name));
+    if (!command) return UNSUPPORTED;
+    const [name, pattern, handle] = command;
+    const fields = pattern.exec(text.slice(name.length));
+    // GDB sends nothing but an interrupt while the program runs.
+    if (!fields || (this.state === "running" && !["k", "vKill", "D"].includes(name))) return MALFORMED;
+    try {
+      return handle(...fields.slice(1));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.host.warn(error.message);
+      return MALFORMED;
+    }
+  }
+
+  private refuseLength(): string {
+    this.host.warn(`a packet from GDB is longer than the limit of ${MAX_GDB_PACKET_BYTES} bytes`);
+    return TOO_LONG;
+  }
+
+  private reply(text: string): void {
+    this.lastPacket = frame(text);
+    this.host.send(this.lastPacket);
+  }
+
+  private stop(reply: string): void {
+    this.state = "stopped";
+    this.lastStop = reply;
+    this.reply(reply);
+  }
+
+  private stopAcknowledging(): string {
+    this.acknowledges = false;
+    return "OK";
+  }
+
+  private leave(state: GdbState, reply: string | undefined): string | undefined {
+    this.close();
+    this.state = state;
+    return reply;
+  }
+
+  private move(move: Move, from?: string): undefined {
+    if (from !== undefined) editRegister(this.session.target.emulator, CORE_REGISTERS.pc, number(from));
+    this.session.begin(move);
+    this.state = "running";
+  }
+
+  private describe(offset: number, length: number): string {
+    const text = targetDescription(this.session.target.emulator.cpu.part);
+    return (offset + length < text.length ? "m" : "l") + text.slice(offset, offset + length);
+  }
+
+  private readRegister(index: number): string {
+    const register = this.registers[index];
+    return register ? hexDigits(register.read(this.session.target.emulator.cpu)) : MALFORMED;
+  }
+
+  private writeRegisters(first: number, digits: string): string {
+    const { emulator } = this.session.target;
+    const values = (digits.match(/.{8}/g) ?? []).map(number);
+    if (first + values.length > this.registers.length) return MALFORMED;
+    // One register may change another, as SR does the stack pointer, so those that GDB left alone are not written.
+    const changes = values
+      .map((value, index) => ({ register: this.registers[first + index], value }))
+      .filter(({ register, value }) => register.read(emulator.cpu) !== value);
+    for (const { register, value } of changes) editRegister(emulator, register, value);
+    return "OK";
+  }
+
+  private readMemory(address: number, wanted: number): string {
+    const { space } = this.session.target.emulator;
+    // A device may answer only to an access of its register's size.
+    const whole = wanted === 2 || wanted === 4 ? space.peek(address, wanted) : undefined;
+    if (whole !== undefined) return hexDigits(whole, 2 * wanted);
+    const bytes = space.peekBytes(address, Math.min(wanted, MAX_GDB_PACKET_BYTES / 2));
+    return bytes.length > 0 ? toHex(bytes) : NO_MEMORY;
+  }
+
+  private writeMemory(address: string, length: string, bytes: Uint8Array): string {
+    if (bytes.length !== number(length)) return MALFORMED;
+    return editMemory(this.session.target.emulator, number(address), bytes) ? "OK" : NO_MEMORY;
+  }
+
+  private insert(type: string, address: number, length: number): string {
+    const { breakpoints } = this.session;
+    const key = [type, address, length].join();
+    const kind = WATCH_KINDS[Number(type) as keyof typeof WATCH_KINDS];
+    if (!this.breakpoints.has(key)) {
+      const { id } = kind ? breakpoints.addWatchpoint(address, kind, length) : breakpoints.addBreakpoint(address);
+      this.breakpoints.set(key, id);
+    }
+    return "OK";
+  }
+
+  private remove(type: string, address: number, length: number): string {
+    const key = [type, address, length].join();
+    this.session.breakpoints.remove(this.breakpoints.get(key) ?? -1);
+    this.breakpoints.delete(key);
+    return "OK";
+  }
+
+  private monitor(command: string): string {
+    this.reply(`O${textToHex(this.monitorText(command.trim()))}`);
+    return "OK";
+  }
+
+  private monitorText(command: string): string {
+    const { history, target } = this.session;
+    const { cpu } = target.emulator;
+    if (command === "cycles") return `${cpu.cycles} cycles, ${cpu.instructions} instructions\n`;
+    if (command === "history") return history ? `from cycle ${history.start} to ${history.end}\n` : "none is kept\n";
+    if (command === "help" || command === "") return MONITOR_HELP;
+    // Start-up scripts for probes say `reset halt` or `reset init`.
+    if (!/^(reset|restart)\b/.test(command))
+      return `unknown command '${command.slice(0, 40)}'; there are:\n${MONITOR_HELP}`;
+    this.session.restart(command.startsWith("reset"));
+    this.lastStop = stopReply(Signal.Trap);
+    return "back at the start; GDB shows the new registers after `maintenance flush register-cache`\n";
+  }
+}
+
+function moveFor([action, start, end]: string[]): Move {
+  if (action === undefined) return { kind: "stepRange", start: number(start), end: number(end) };
+  return { kind: action.toLowerCase() === "c" ? "continue" : "step" };
+}
+
+function stopReply(signal: Signal, reason = ""): string {
+  return `T${hexDigits(signal, 2)}${reason}thread:1;`;
+}
+
+function replyFor(ending: Ending): string {
+  switch (ending.kind) {
+    case "debug":
+      return stopReply(Signal.Trap, reasonFor(ending.event));
+    case "exit":
+      return `W${hexDigits(ending.status & 0xff, 2)}`;
+    case "noHandler":
+      return stopReply(SIGNALS[ending.exception.vector] ?? Signal.Abort);
+    case "faultOnFault":
+      return stopReply(Signal.Segmentation);
+    default:
+      return stopReply(ending.kind === "halt" ? Signal.Trap : Signal.Abort);
+  }
+}
+
+function reasonFor(event: DebugEvent): string {
+  // Without `swbreak`, GDB would take the PC to be past a trap of its own and move it back.
+  if (event.reason === "breakpoint") return "swbreak:;";
+  if (event.reason !== "watchpoint") return event.reason === "historyStart" ? "replaylog:begin;" : "";
+  const { kind, addresses } = event.breakpoint;
+  return `${WATCH_NAMES[kind]}:${hexDigits(Math.max(event.access.address, addresses[0]))};`;
+}

@@ -1,0 +1,221 @@
+// A machine under a debugger. The public API, the monitor and the GDB server all move it through this.
+import { InputError } from "../errors.ts";
+import { NEVER } from "../machine/clock.ts";
+import type { RunLimits, Snapshot, Stop } from "../machine/emulator.ts";
+import type { Unhook } from "../memory/hook-list.ts";
+import { Backward } from "./backward.ts";
+import { Breakpoints } from "./breakpoints.ts";
+import type { Hit } from "./events.ts";
+import { Forward } from "./forward.ts";
+import { History, type HistoryLimits } from "./history.ts";
+import type { Ending, Motion } from "./motion.ts";
+import type { Target } from "./target.ts";
+
+/** The machine runs in stretches, between which the host's clock is read. Their length follows the guest's speed. */
+const STRETCH_MILLISECONDS = 4;
+const SHORTEST_STRETCH = 1 << 14;
+const LONGEST_STRETCH = 1 << 23;
+/** A replay that makes no progress so many times in a row has left the recorded course. */
+const MAX_STALLS = 100;
+
+export type Move =
+  | { kind: "continue" | "stepOut" | "continueBack" }
+  | { kind: "step" | "stepOver" | "stepBack"; byLine?: boolean }
+  /** Steps for as long as the PC is in the range. */
+  | { kind: "stepRange"; start: number; end: number }
+  | { kind: "runTo"; addresses: readonly number[] }
+  | { kind: "goToCycle"; cycle: number };
+
+/** A move backwards heeds only `milliseconds`. */
+export interface Slice extends RunLimits {
+  /** Of the host's time. */
+  milliseconds?: number;
+}
+
+export class Session {
+  readonly breakpoints: Breakpoints;
+  readonly history: History | undefined;
+  /** Whether the latest move replays the past rather than runs the program. */
+  isTravelling = false;
+  private readonly forward: Forward;
+  private readonly backward: Backward | undefined;
+  private readonly unhook: Unhook;
+  private readonly first: Snapshot;
+  private readonly startsByReset: boolean;
+  private motion: Motion | undefined;
+  /** What the motion is to be told next. */
+  private news: Ending | undefined;
+  /** The moment that the user was last shown. A breakpoint there does not hold the machine. */
+  private resting = { cycle: -1, pc: -1 };
+  /** The program has ended there, and cannot go on unless something is changed. */
+  private exit: { cycle: number; stop: Stop } | undefined;
+  private stretch = SHORTEST_STRETCH;
+  private stalls = 0;
+
+  constructor(
+    readonly target: Target,
+    history: boolean | HistoryLimits = true,
+  ) {
+    const { emulator } = target;
+    this.history = history ? new History(emulator, history === true ? undefined : history) : undefined;
+    this.first = emulator.snapshot();
+    this.startsByReset = emulator.cpu.inHandlerEntry && emulator.cpu.instructions === 0;
+    this.breakpoints = new Breakpoints(target);
+    this.forward = new Forward(target, this.breakpoints);
+    this.backward = this.history && new Backward(target, this.history);
+    this.unhook = emulator.journal.forgetHooks.add((what) => {
+      this.exit = undefined;
+      if (this.isTravelling || what === "all") this.cancel();
+    });
+  }
+
+  get isMoving(): boolean {
+    return this.motion !== undefined;
+  }
+
+  /** Drops the move that is under way, and sets another going. Nothing runs until `resume`. */
+  begin(move: Move): void {
+    this.cancel();
+    const { cycles } = this.target.emulator.cpu;
+    const isInHistory = move.kind === "goToCycle" && move.cycle <= (this.history?.end ?? cycles - 1);
+    this.isTravelling = isInHistory || move.kind === "stepBack" || move.kind === "continueBack";
+    if (move.kind !== "continue") this.rest();
+    this.motion = this.isTravelling ? this.travel(move) : this.advance(move);
+  }
+
+  cancel(): void {
+    this.motion?.return({ kind: "limit" });
+    this.motion = this.news = undefined;
+    this.stalls = 0;
+  }
+
+  /** Goes on with the move. It is still under way after `limit`, `idle` and `needsInput`. */
+  resume(slice: Slice = {}): Ending {
+    const { motion } = this;
+    if (!motion) throw new Error("the debugger has nothing to resume");
+    try {
+      return this.drive(motion, slice);
+    } catch (error) {
+      this.cancel();
+      throw error;
+    }
+  }
+
+  /**
+   * Goes back to the state in which the debugger found the machine, and starts a new history. With `keepsMemory` it is
+   * like the reset line, so a program that GDB has loaded stays.
+   */
+  restart(keepsMemory = false): void {
+    const { emulator } = this.target;
+    const { first } = this;
+    const now = emulator.snapshot();
+    // The host has sent that input, and will not send it again.
+    const components = { ...first.components, console: now.components.console };
+    const memory = keepsMemory ? { banks: now.memory.banks, bases: first.memory.bases } : first.memory;
+    emulator.restore({ ...first, components, memory });
+    if (keepsMemory && this.startsByReset) emulator.journal.change(() => emulator.reset());
+    this.resting = { cycle: -1, pc: -1 };
+  }
+
+  close(): void {
+    this.cancel();
+    this.unhook();
+    this.breakpoints.clear();
+    this.history?.close();
+  }
+
+  private drive(motion: Motion, slice: Slice): Ending {
+    const { cpu } = this.target.emulator;
+    const { untilCycle = NEVER, untilInstruction = NEVER, untilIdle }: Slice = this.isTravelling ? {} : slice;
+    const deadline = performance.now() + (slice.milliseconds ?? NEVER);
+    if (!this.isTravelling && this.exit?.cycle === cpu.cycles) return this.finish(this.exit.stop);
+    for (;;) {
+      // A motion's limits may be stale after a pause, so it is asked anew and must put up with no progress.
+      const request = motion.next(this.news);
+      this.news = undefined;
+      if (request.done) return this.finish(request.value);
+      const isUsedUp = cpu.cycles >= untilCycle || cpu.instructions >= untilInstruction;
+      if (isUsedUp || performance.now() >= deadline) return { kind: "limit" };
+      const ending = this.runStretch({
+        untilCycle: Math.min(request.value.untilCycle ?? NEVER, untilCycle),
+        untilInstruction: Math.min(request.value.untilInstruction ?? NEVER, untilInstruction),
+        untilIdle,
+      });
+      if (ending.kind === "limit" || this.isTravelling) continue;
+      if (ending.kind === "idle" || ending.kind === "needsInput") return ending;
+      this.news = ending;
+    }
+  }
+
+  private runStretch(limits: Required<Omit<RunLimits, "untilIdle">> & RunLimits): Ending {
+    const { emulator } = this.target;
+    const { cpu } = emulator;
+    const from = cpu.cycles;
+    const began = performance.now();
+    let hit: Hit | undefined;
+    this.breakpoints.onHit = this.isTravelling
+      ? this.backward?.onHit
+      : (event) => {
+          if (event.reason === "breakpoint" && cpu.cycles === this.resting.cycle && cpu.pc === this.resting.pc) return;
+          hit ??= event;
+          emulator.stop({ kind: "requested" });
+        };
+    let stop: Stop;
+    try {
+      stop = emulator.run({ ...limits, untilCycle: Math.min(limits.untilCycle, from + this.stretch) });
+    } finally {
+      this.breakpoints.onHit = undefined;
+    }
+    const elapsed = performance.now() - began;
+    if (elapsed > 2 * STRETCH_MILLISECONDS) this.stretch = Math.max(SHORTEST_STRETCH, this.stretch / 2);
+    else if (elapsed < STRETCH_MILLISECONDS && cpu.cycles >= from + this.stretch) {
+      this.stretch = Math.min(LONGEST_STRETCH, this.stretch * 2);
+    }
+    this.history?.noteRun(elapsed);
+    this.stalls = this.isTravelling && cpu.cycles === from ? this.stalls + 1 : 0;
+    if (this.stalls > MAX_STALLS)
+      throw new InputError("the run cannot be replayed: a device or hook behaves differently");
+    return hit && stop.kind === "requested" ? { kind: "debug", event: hit } : stop;
+  }
+
+  private finish(ending: Ending): Ending {
+    this.cancel();
+    this.rest();
+    if (ending.kind === "exit") this.exit = { cycle: this.resting.cycle, stop: ending };
+    if (ending.kind === "debug" && "breakpoint" in ending.event) ending.event.breakpoint.hits++;
+    return ending;
+  }
+
+  private rest(): void {
+    const { cycles, pc } = this.target.emulator.cpu;
+    this.resting = { cycle: cycles, pc };
+  }
+
+  private advance(move: Move): Motion {
+    const { forward } = this;
+    switch (move.kind) {
+      case "step":
+      case "stepOver":
+        return move.byLine ? forward.stepLine(move.kind === "stepOver") : forward.step(() => move.kind === "stepOver");
+      case "stepRange":
+        return forward.stepRange(move.start, move.end);
+      case "stepOut":
+        return forward.stepOut();
+      case "runTo":
+        return forward.runTo(move.addresses);
+      case "goToCycle":
+        return forward.runToCycle(move.cycle);
+      default:
+        return forward.continue();
+    }
+  }
+
+  private travel(move: Move): Motion {
+    const { backward } = this;
+    if (!backward) throw new InputError("the machine cannot go back, because no history is being recorded");
+    if (move.kind === "goToCycle") return backward.toCycle(move.cycle);
+    if (move.kind === "stepBack") return move.byLine ? backward.stepLine() : backward.step();
+    this.breakpoints.prune();
+    return backward.continue();
+  }
+}
