@@ -1,0 +1,168 @@
+// Errors and warnings: where they point, how they are gathered and how they look.
+import { InputError } from "../errors.ts";
+import { MAX_ERRORS } from "./limits.ts";
+
+/** One statement. A line of GNU source can hold several. */
+export interface Line {
+  readonly file: string;
+  readonly number: number;
+  /** The whole line, as messages show it. */
+  readonly text: string;
+  /** The statement without its comments. */
+  readonly code: string;
+  /** Where `code` starts in `text`. */
+  readonly column: number;
+  /** The macro call that produced it. */
+  readonly caller: Line | undefined;
+}
+
+/** A stretch of a statement's `code`. */
+export interface Place {
+  readonly line: Line;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Diagnostic {
+  severity: "error" | "warning";
+  file: string;
+  line: number;
+  /** From 1. */
+  column: number;
+  length: number;
+  message: string;
+  help?: string;
+  /** The line that `column` counts in. Inside a macro, it has the arguments filled in. */
+  text: string;
+  /** The outermost macro call, when the line is part of a macro. */
+  calledFrom?: { file: string; line: number };
+}
+
+/** Its message is all the diagnostics, formatted. */
+export class AssemblyError extends InputError {
+  override name = "AssemblyError";
+
+  constructor(readonly diagnostics: Diagnostic[]) {
+    super(diagnostics.map(formatDiagnostic).join("\n"));
+  }
+}
+
+/** Abandons one statement. Without a place, it is about the whole statement. */
+export class Problem extends Error {
+  constructor(
+    message: string,
+    readonly place?: Place,
+    readonly help?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Abandons the run. */
+export class LimitProblem extends Problem {}
+
+export function overLimit(what: string, limit: number, unit = "", help?: string): LimitProblem {
+  const amount = unit === "MiB" ? limit >> 20 : limit.toLocaleString("en-US");
+  return new LimitProblem(`${what}: the limit is ${amount}${unit && ` ${unit}`}`, undefined, help);
+}
+
+export function wholeLine(line: Line): Place {
+  return { line, start: Math.max(line.code.search(/\S/), 0), end: line.code.trimEnd().length };
+}
+
+export function outermost(line: Line): Line {
+  let outer = line;
+  while (outer.caller) outer = outer.caller;
+  return outer;
+}
+
+export class Diagnostics {
+  private readonly found = new Map<string, Diagnostic>();
+  private errorCount = 0;
+
+  error(message: string, place: Place, help?: string): void {
+    if (this.add("error", message, place, help)) this.errorCount++;
+    if (this.errorCount < MAX_ERRORS) return;
+    const last = describe("error", overLimit("too many errors", MAX_ERRORS).message, place);
+    throw new AssemblyError([...this.sorted(), last]);
+  }
+
+  warn(message: string, place: Place, help?: string): void {
+    if (this.found.size - this.errorCount < MAX_ERRORS) this.add("warning", message, place, help);
+  }
+
+  /** Records what was thrown while working on `line`. Anything but a `Problem` goes on up. */
+  caught(thrown: unknown, line: Line): void {
+    if (!(thrown instanceof Problem)) throw thrown;
+    this.error(thrown.message, thrown.place ?? wholeLine(line), thrown.help);
+    // A repeat can make one mistake many thousands of times, and each costs a stack trace.
+    if (thrown instanceof LimitProblem || ++this.caughtCount > 20 * MAX_ERRORS) this.stopOnErrors();
+  }
+
+  private caughtCount = 0;
+
+  get hasErrors(): boolean {
+    return this.errorCount > 0;
+  }
+
+  stopOnErrors(): void {
+    if (this.hasErrors) throw new AssemblyError(this.sorted());
+  }
+
+  sorted(): Diagnostic[] {
+    const all = [...this.found.values()];
+    const files = [...new Set(all.map(({ file }) => file))];
+    return all.sort((a, b) => files.indexOf(a.file) - files.indexOf(b.file) || a.line - b.line || a.column - b.column);
+  }
+
+  private add(severity: Diagnostic["severity"], message: string, place: Place, help?: string): boolean {
+    const key = `${place.line.file}:${place.line.number}:${place.line.column + place.start}:${message}`;
+    if (this.found.has(key)) return false;
+    this.found.set(key, describe(severity, message, place, help));
+    return true;
+  }
+}
+
+const LONGEST_MESSAGE = 300;
+const WIDEST_EXCERPT = 160;
+
+function describe(severity: Diagnostic["severity"], message: string, place: Place, help?: string): Diagnostic {
+  const { line, start, end } = place;
+  const outer = outermost(line);
+  return {
+    severity,
+    file: line.file,
+    line: line.number,
+    column: line.column + start + 1,
+    length: Math.max(end - start, 1),
+    message: printable(message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}...` : message),
+    ...(help && { help: printable(help.slice(0, LONGEST_MESSAGE)) }),
+    text: line.text,
+    ...(line.caller && { calledFrom: { file: outer.file, line: outer.number } }),
+  };
+}
+
+/** Keeps a damaged source from sending control codes to the terminal. */
+function printable(text: string): string {
+  return text.replace(/[^\t\P{Cc}]/gu, "?");
+}
+
+export function expandTabs(text: string): string {
+  return text.split("\t").reduce((done, piece) => done + " ".repeat(8 - (done.length % 8)) + piece);
+}
+
+export function formatDiagnostic(diagnostic: Diagnostic): string {
+  const { severity, file, line, column, length, message, help, text, calledFrom } = diagnostic;
+  const from = column > WIDEST_EXCERPT ? column - WIDEST_EXCERPT / 2 : 0;
+  const excerpt = printable(text.slice(from, from + WIDEST_EXCERPT));
+  const width = (end: number): number => expandTabs(excerpt.slice(0, end - from)).length;
+  const indent = width(column - 1);
+  const gutter = String(line).padStart(5);
+  return [
+    `${file}:${line}:${column}: ${severity}: ${message}`,
+    `${gutter} | ${expandTabs(excerpt).trimEnd()}`,
+    `${" ".repeat(gutter.length)} | ${" ".repeat(indent)}${"^".padEnd(width(column - 1 + length) - indent, "~")}`,
+    ...(calledFrom ? [`note: in the macro called at ${calledFrom.file}:${calledFrom.line}`] : []),
+    ...(help ? [`help: ${help}`] : []),
+  ].join("\n");
+}

@@ -1,0 +1,93 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { ListingLine } from "../../assembler/assemble.ts";
+import type { DialectName } from "../../assembler/names.ts";
+import { InputError } from "../../errors.ts";
+import type { ImageFormat } from "../../formats/read-image.ts";
+import { parseAddress } from "../numbers.ts";
+
+interface AsmOptions {
+  output: string;
+  object?: boolean;
+  cpu?: string;
+  dialect?: DialectName;
+  format?: ImageFormat;
+  origin?: number;
+  listing?: string;
+  includeDir?: string[];
+  define?: Record<string, string>;
+}
+
+export function addDefinition(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value = "1"] = /^([a-z_]\w*)(?:=(.*))?$/i.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError("write it as NAME or NAME=VALUE.");
+  return { ...earlier, [name]: value };
+}
+
+export function register(program: Command): void {
+  program
+    .command("asm")
+    .description("assemble and link sources")
+    .argument("<files...>", "GNU, Motorola or CodeWarrior source; .S goes through the C preprocessor")
+    .requiredOption("-o, --output <file>", "the file to write")
+    .addOption(new Option("-c, --object", "write a relocatable ELF object for GNU ld").conflicts("origin"))
+    .option("--cpu <part>", "the part, as GCC's -mcpu spells it (default: 5208)")
+    .addOption(
+      new Option("--dialect <name>", "default: told from the source").choices(["gnu", "motorola", "codewarrior"]),
+    )
+    .addOption(
+      new Option("--format <format>", "default: from the output's extension, or elf").choices([
+        "elf",
+        "srec",
+        "ihex",
+        "bin",
+      ]),
+    )
+    .option("--origin <address>", "where code without ORG goes (default: 0x10000)", parseAddress)
+    .option("--listing <file>", "also write addresses, bytes and cycles beside the source")
+    .option("-I, --include-dir <dir>", "look here for included files", (dir, dirs: string[] = []) => [...dirs, dir])
+    .option("-D, --define <name=value>", "define a symbol", addDefinition)
+    .addHelpText("after", "\nExample:\n  coldfire asm examples/hello.s -o hello.elf --listing hello.lst")
+    .action(assembleCommand);
+}
+
+async function assembleCommand(files: string[], options: AsmOptions): Promise<void> {
+  const { resolve } = await import("node:path");
+  const { checkOutput, writeOutput } = await import("../files.ts");
+  const sources = await import("../sources.ts");
+  const { output, listing: listingFile, cpu, dialect, origin, includeDir: includeDirs, define: defines } = options;
+  if (listingFile !== undefined && resolve(listingFile) === resolve(output)) {
+    throw new InputError(`the listing and the output cannot both be ${output}`);
+  }
+  const inputs = [...files];
+  const checkOutputs = (): void => {
+    for (const path of listingFile === undefined ? [output] : [output, listingFile]) checkOutput(path, inputs);
+  };
+  checkOutputs();
+  const settings = { cpu, dialect, origin, includeDirs, defines, onInclude: (path: string) => inputs.push(path) };
+  const directory = process.cwd();
+  let result: { readonly listing: ListingLine[] };
+  let bytes: Uint8Array;
+  if (options.object) {
+    if (files.length > 1) throw new InputError("-c makes one object file from one source; run it once for each");
+    if ((options.format ?? "elf") !== "elf") throw new InputError("-c writes only ELF; leave out -c or --format");
+    const { assembleObject } = await import("../../assembler/assemble.ts");
+    const source = await sources.readSourceFile(files[0], settings);
+    const assembly = assembleObject(source, sources.withIncludes(settings), directory);
+    await sources.printWarnings(assembly.warnings);
+    [result, bytes] = [assembly, assembly.object];
+  } else {
+    const { formatForName, writeImage } = await import("../../formats/write-image.ts");
+    const assembly = await sources.assembleFiles(files, settings);
+    [result, bytes] = [
+      assembly,
+      writeImage(assembly.image, options.format ?? formatForName(output) ?? "elf", { directory }),
+    ];
+  }
+  // Again, now that the included files are known.
+  checkOutputs();
+  if (listingFile !== undefined) {
+    const { formatListing } = await import("../../assembler/listing.ts");
+    writeOutput(listingFile, formatListing(result.listing), inputs);
+  }
+  writeOutput(output, bytes, inputs);
+}

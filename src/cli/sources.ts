@@ -1,0 +1,67 @@
+// Source files on disk, for the commands that assemble: reading, includes and the C preprocessor.
+import { statSync } from "node:fs";
+import { dirname, isAbsolute, join } from "node:path";
+import type { AssembleOptions, Assembly, Diagnostic, Source } from "../assembler/assemble.ts";
+import { InputError } from "../errors.ts";
+import { decodeText } from "../formats/text.ts";
+import { readInput } from "./files.ts";
+import { say } from "./messages.ts";
+
+export interface SourceOptions extends Omit<AssembleOptions, "readFile"> {
+  includeDirs?: readonly string[];
+  /** Called with each file that a source includes. */
+  onInclude?: (path: string) => void;
+}
+
+export function isSourceFile(path: string): boolean {
+  return /\.(s|asm)$/i.test(path);
+}
+
+/** Assembles and links, and prints the warnings on standard error. */
+export async function assembleFiles(paths: readonly string[], options: SourceOptions = {}): Promise<Assembly> {
+  const { assemble } = await import("../assembler/assemble.ts");
+  const sources: Source[] = [];
+  for (const path of paths) sources.push(await readSourceFile(path, options));
+  const assembly = assemble(sources, withIncludes(options));
+  await printWarnings(assembly.warnings);
+  return assembly;
+}
+
+export async function readSourceFile(path: string, options: SourceOptions): Promise<Source> {
+  const bytes = readInput(path);
+  const text = decodeText(bytes, path);
+  if (text.includes("\0")) throw new InputError(`${path} is not assembly source: it holds binary data`);
+  if (!path.endsWith(".S")) return { name: path, text };
+  const { preprocess } = await import("./preprocess.ts");
+  return { name: path, text: preprocess(path, text, options) };
+}
+
+export async function printWarnings(warnings: readonly Diagnostic[]): Promise<void> {
+  const { formatDiagnostic } = await import("../assembler/assemble.ts");
+  for (const warning of warnings) say(formatDiagnostic(warning));
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** An included file is looked for beside the file that names it, in each `-I` folder, and in the current one. */
+export function withIncludes(options: SourceOptions): AssembleOptions {
+  const { includeDirs = [], onInclude } = options;
+  const read = new Map<string, Uint8Array>();
+  const readFile: AssembleOptions["readFile"] = (written, from) => {
+    const path = written.replaceAll("\\", "/");
+    const places = isAbsolute(path) ? [path] : [dirname(from), ...includeDirs, "."].map((folder) => join(folder, path));
+    const name = places.find((place) => read.has(place) || isFile(place));
+    if (name === undefined) return undefined;
+    const bytes = read.get(name) ?? readInput(name);
+    if (!read.has(name)) onInclude?.(name);
+    read.set(name, bytes);
+    return { name, bytes };
+  };
+  return { ...options, readFile };
+}
