@@ -4,6 +4,7 @@ import { Processor, type Standstill } from "../cpu/processor.ts";
 import { type ProcessorState, restoreProcessor, saveProcessor } from "../cpu/processor-state.ts";
 import { InputError } from "../errors.ts";
 import type { Part } from "../isa/parts.ts";
+import { Jit } from "../jit/jit.ts";
 import { AddressSpace, type MemorySnapshot } from "../memory/address-space.ts";
 import { Clock, NEVER } from "./clock.ts";
 import { Console } from "./console.ts";
@@ -73,15 +74,17 @@ export class Emulator {
   readonly console: Console;
   readonly hostInterrupts: HostInterrupts;
   sampler: Sampler | undefined;
+  readonly jit: Jit | undefined;
   private readonly interpreter: Interpreter;
   private readonly components = new Map<string, Component>();
   private pendingStop: Stop | undefined;
   private pendingReset = false;
 
-  constructor({ part, frequency }: EmulatorOptions) {
+  constructor({ part, frequency, engine = "jit" }: EmulatorOptions) {
     this.cpu = new Processor(part, this.space);
     this.cpu.onStandstill = (standstill) => this.stop(standstill);
     this.interpreter = new Interpreter(this.cpu);
+    this.jit = engine === "interpreter" ? undefined : new Jit(this.cpu, this.interpreter, engine === "eager-jit");
     this.clock = new Clock(this.cpu, frequency);
     this.journal = new Journal(this.cpu);
     this.console = this.attach("console", new Console(this.journal));
@@ -145,7 +148,14 @@ export class Emulator {
     const { cpu } = this;
     if (cpu.status !== "stopped" || cpu.interruptIsDue) return;
     cpu.cycles = Math.max(cpu.cycles, Math.min(Math.floor(cycle), this.clock.next, this.journal.nextInputCycle));
-    this.settle();
+    // What a timer does comes from within the machine, and must not be recorded as the host's doing.
+    const { isRunning } = this.journal;
+    this.journal.isRunning = true;
+    try {
+      this.settle();
+    } finally {
+      this.journal.isRunning = isRunning;
+    }
   }
 
   /** Between runs only. It shares unchanged memory with the snapshot before it. */
@@ -196,6 +206,7 @@ export class Emulator {
     const { cpu, interpreter } = this;
     interpreter.tidy();
     if (cpu.needsCare) interpreter.runCarefully();
+    else if (this.jit) this.jit.run();
     else interpreter.run(interpreter.steps.at(cpu.pc));
   }
 }

@@ -187,12 +187,12 @@ export class AddressSpace {
     return [...this.stores.values()].some((store) => store.isTracking);
   }
 
-  /** Counts the pages around `address` as written, so that they stop slowing down stores after a snapshot. */
-  expectWritesNear(address: number): void {
+  /** Counts the pages around `address` as written, so that they stop slowing down stores after a snapshot. True if any is new. */
+  expectWritesNear(address: number): boolean {
     const span = this.spanAt(address);
-    if (!(span?.region instanceof Bank)) return;
+    if (!(span?.region instanceof Bank)) return false;
     const at = span.region.locate(address - span.base, 0);
-    this.stores.get(span.region)?.touch(at - PAGE_BYTES, at + PAGE_BYTES);
+    return (this.stores.get(span.region) as PageStore).touch(at - PAGE_BYTES, at + PAGE_BYTES);
   }
 
   save(): MemorySnapshot {

@@ -23,9 +23,10 @@ export class PageStore {
     return this.baseline !== undefined;
   }
 
-  /** Notes that the arena offsets `from` up to `to` are about to change. */
-  touch(from: number, to: number): void {
-    if (!this.baseline) return;
+  /** Notes that the arena offsets `from` up to `to` are about to change. True if a page is new to that. */
+  touch(from: number, to: number): boolean {
+    if (!this.baseline) return false;
+    const before = this.written.size;
     const { start } = this.bank;
     const last = Math.min(this.pageCount - 1, Math.floor((to - 1 - start) / PAGE_BYTES));
     for (let page = Math.max(0, Math.floor((from - start) / PAGE_BYTES)); page <= last; page++) {
@@ -33,6 +34,7 @@ export class PageStore {
       this.written.add(page);
       this.setClean(page, false);
     }
+    return this.written.size > before;
   }
 
   save(): BankContents {

@@ -1,0 +1,185 @@
+// WebAssembly for what is inside a block: expressions, memory accesses, guards, and moving slots to and from locals.
+import { Slot, slotOffset } from "../cpu/core.ts";
+import type { FastSpan } from "../memory/address-space.ts";
+import { MARK_SHIFT, PAGE_MARKS } from "../memory/arena.ts";
+import type { Node, Term } from "./expression.ts";
+import { firstSlot, type Guard, type Statement } from "./ir.ts";
+import { ALL_MARKS } from "./symbolic-core.ts";
+import { type FunctionWriter, Op, Type } from "./wasm.ts";
+
+const LOADS = { 1: Op.Load8, 2: Op.Load16, 4: Op.Load };
+const STORES = { 1: Op.Store8, 2: Op.Store16, 4: Op.Store };
+
+/** The end of what a guard covers, moved up to its alignment. */
+function topOf({ high, phase, alignment }: Guard): number {
+  return high + ((phase - high) & (alignment - 1));
+}
+
+export class BlockEmitter {
+  private readonly slotLocals: number[] = [];
+  /** Narrow and wide ones. Every block uses them again. */
+  private readonly temporaries: [number[], number[]] = [[], []];
+  private readonly temporariesInUse = [0, 0];
+  /** The nodes that are in temporaries, oldest first. */
+  private readonly held: Node[] = [];
+
+  constructor(private readonly code: FunctionWriter) {}
+
+  localOf(slot: number): number {
+    this.slotLocals[slot] ??= this.code.newLocal(slot >= Slot.Acc0 ? Type.I64 : Type.I32);
+    return this.slotLocals[slot];
+  }
+
+  /** A mark for `release`. */
+  get heldCount(): number {
+    return this.held.length;
+  }
+
+  /** Forgets the temporaries made since a mark: the path that set them has ended. */
+  release(mark: number): void {
+    while (this.held.length > mark) {
+      const node = this.held.pop() as Node;
+      node.local = -1;
+      this.temporariesInUse[+node.isWide]--;
+    }
+  }
+
+  push(term: Term): void {
+    const { code } = this;
+    if (typeof term === "number") code.constant(term);
+    else if (typeof term === "bigint") code.constant64(term);
+    else if (term.local >= 0) code.get(term.local);
+    else if (term.op === Op.LocalGet) code.get(this.localOf(term.a as number));
+    else this.compute(term);
+  }
+
+  /** Copies slots from the arena to their locals. */
+  loadSlots(slots: number): void {
+    for (let rest = slots; rest; rest &= rest - 1) {
+      const slot = firstSlot(rest);
+      this.code
+        .constant(0)
+        .access(slot >= Slot.Acc0 ? Op.Load64 : Op.Load, slotOffset(slot))
+        .set(this.localOf(slot));
+    }
+  }
+
+  /** Writes slots to the arena: their locals, unless `valueOf` has something else. */
+  storeSlots(slots: number, valueFor?: (slot: number) => Term): void {
+    for (let rest = slots; rest; rest &= rest - 1) {
+      const slot = firstSlot(rest);
+      this.code.constant(0);
+      if (valueFor) this.push(valueFor(slot));
+      else this.code.get(this.localOf(slot));
+      this.code.access(slot >= Slot.Acc0 ? Op.Store64 : Op.Store, slotOffset(slot));
+    }
+  }
+
+  /** Sets the locals of slots, all at once, since the values are in terms of the old ones. */
+  assignSlots(slots: number, valueFor: (slot: number) => Term): void {
+    if (slots === 0) return;
+    const slot = firstSlot(slots);
+    this.push(valueFor(slot));
+    this.assignSlots(slots & (slots - 1), valueFor);
+    this.code.set(this.localOf(slot));
+  }
+
+  load(statement: Statement): void {
+    const offset = this.pushLocation(statement);
+    this.code.access(LOADS[statement.size], offset).set(this.hold(statement.value as Node));
+  }
+
+  store(statement: Statement): void {
+    const offset = this.pushLocation(statement);
+    this.push(statement.value);
+    this.code.access(STORES[statement.size], offset);
+  }
+
+  /** Pushes each of the guard's reasons to fail, and calls `fail` after each. */
+  guard(guard: Guard, fail: () => void): void {
+    const { code } = this;
+    const { root, alignment, marks } = guard;
+    const { start, end, storage } = guard.span as FastSpan;
+    const top = topOf(guard);
+    const room = end - start - (top - guard.low);
+    if (!root || room < 0) {
+      const distance = (end - top) >>> 0;
+      if (distance > room || distance % alignment !== 0) {
+        code.constant(1);
+        fail();
+        return;
+      }
+    } else {
+      this.pushDistance(root, end - top);
+      // One test settles the range and the alignment: the low bits must be clear, or are rotated up to the top.
+      const shift = Math.log2(alignment);
+      if (((room + alignment) & (room + alignment - 1)) === 0) code.constant(~room).op(Op.And);
+      else if (shift === 0) code.constant(room).op(Op.Above);
+      else
+        code
+          .constant(shift)
+          .op(Op.Rotr)
+          .constant(room >>> shift)
+          .op(Op.Above);
+      fail();
+    }
+    if (marks === 0) return;
+    const width = guard.markedHigh - guard.markedLow;
+    const isInOnePage = width <= alignment && (top - guard.markedHigh) % width === 0 && (width & (width - 1)) === 0;
+    const count = isInOnePage ? 1 : width <= 1 << MARK_SHIFT ? 2 : 4;
+    this.pushDistance(root, end - top);
+    if (top !== guard.markedHigh) code.constant(top - guard.markedHigh).op(Op.Add);
+    code
+      .constant(MARK_SHIFT)
+      .op(Op.Shr)
+      .access(LOADS[count], PAGE_MARKS + (storage >> MARK_SHIFT));
+    if (marks !== ALL_MARKS) code.constant(marks * 0x0101_0101).op(Op.And);
+    fail();
+  }
+
+  /** Pushes part of the arena offset of an access, and gives the rest. */
+  private pushLocation({ place, location, size }: Statement): number {
+    if (!place) {
+      this.push(location);
+      return 0;
+    }
+    const { span, base, offset, delta } = place;
+    const top = topOf(place.guard as Guard);
+    this.pushDistance(base, span.end - top + delta);
+    return span.storage + top - delta - offset - size;
+  }
+
+  /** Memory is stored backwards, so a place in it is a distance below some address. */
+  private pushDistance(base: Node | undefined, from: number): void {
+    this.code.constant(from);
+    if (!base) return;
+    base.references++;
+    this.push(base);
+    this.code.op(Op.Sub);
+  }
+
+  private compute(node: Node): void {
+    const { code } = this;
+    const { op, a, b, c } = node;
+    this.push(a);
+    if (op >= Op.Load && op <= Op.Load16) {
+      code.access(op, b as number);
+    } else if (op === Op.Equal && b === 0) {
+      code.op(Op.IsZero);
+    } else {
+      if (b !== undefined) this.push(b);
+      if (c !== undefined) this.push(c);
+      code.op(op);
+    }
+    if (node.references > 1) code.tee(this.hold(node));
+  }
+
+  private hold(node: Node): number {
+    const pool = this.temporaries[+node.isWide];
+    const index = this.temporariesInUse[+node.isWide]++;
+    pool[index] ??= this.code.newLocal(node.isWide ? Type.I64 : Type.I32);
+    this.held.push(node);
+    node.local = pool[index];
+    return node.local;
+  }
+}

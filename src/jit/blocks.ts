@@ -1,0 +1,174 @@
+// The first pass: the instructions of a routine that have run, as basic blocks.
+import { TRANSLATABLE } from "../cpu/semantics.ts";
+import { Attention, Met, type Routine, SEVERAL_MAC_MODES, type Step, type StepCache } from "../cpu/steps.ts";
+import { Mode } from "../isa/operand.ts";
+import { costOf } from "./convention.ts";
+import { Block, Departure, Edge, Ending } from "./ir.ts";
+
+/** It bounds the temporaries of a function and the depth of its expressions. */
+const MAX_BLOCK_STEPS = 48;
+export const MAX_SWITCH_CASES = 255;
+
+/** How far a routine's checks have been cut back, because they failed where the accesses themselves were fine. */
+export enum Caution {
+  None,
+  NoHoisting,
+  NoSharing,
+  NoMarkedPages,
+}
+
+export function isDecoded(step: Step): boolean {
+  return (step.attention & Attention.Stale) === 0;
+}
+
+function needsInterpreter(step: Step, caution: Caution): boolean {
+  const isAwkward = (met: number): boolean => {
+    const spans = met & Met.Spans;
+    const isHardToCheck = (spans & (spans - 1)) !== 0 || caution >= Caution.NoMarkedPages;
+    return (met & Met.SlowPath) !== 0 || ((met & Met.MarkedPage) !== 0 && isHardToCheck);
+  };
+  return (
+    !(step.instruction.form.operation in TRANSLATABLE) ||
+    (step.attention & Attention.Hooked) !== 0 ||
+    step.macMode === SEVERAL_MAC_MODES ||
+    isAwkward(step.reads) ||
+    isAwkward(step.writes)
+  );
+}
+
+/** Where a jump, branch or call goes, if the instruction alone says. */
+export function fixedTarget({ instruction }: Step): number | undefined {
+  const { mode, value } = instruction.operands[0];
+  const isFixed = [Mode.Target, Mode.AbsoluteShort, Mode.AbsoluteLong, Mode.PcDisplacement].includes(mode);
+  return isFixed ? value >>> 0 : undefined;
+}
+
+export class BlockFinder {
+  /** The steps that start a block. */
+  private readonly leaders = new Map<Step, Block>();
+  private readonly successors = new Map<Step, Step[]>();
+
+  constructor(
+    private readonly routine: Routine,
+    private readonly cache: StepCache,
+    private readonly caution: Caution,
+  ) {}
+
+  /** Gives the routine's dispatcher, and the steps at which it can be entered. */
+  find(): { root: Block; entries: Step[] } {
+    this.explore();
+    for (const [step, block] of this.leaders) this.fill(block, step);
+    const root = new Block(-1);
+    root.ending = Ending.Dispatch;
+    const entries = this.routine.entries.filter((step) => this.leaders.has(step));
+    for (const step of entries) {
+      const edge = this.addEdge(root, step);
+      edge.cases = [step.entryIndex];
+      edge.isFresh = true;
+      (edge.to as Block).label = step.entryIndex;
+    }
+    return { root, entries };
+  }
+
+  private owns(step: Step): boolean {
+    return step.routine === this.routine && isDecoded(step);
+  }
+
+  private after(step: Step): Step {
+    return step.next ?? this.cache.at((step.address + step.instruction.length) >>> 0, this.routine);
+  }
+
+  /** A branch lists its target first. A call lists where it comes back to. */
+  private successorsOf(step: Step): Step[] {
+    const { flow } = step.instruction.form;
+    if (flow === "return" || (flow === "system" && !step.next)) return [];
+    if (flow !== "jump" && flow !== "branch") return [this.after(step)];
+    const target = fixedTarget(step);
+    if (target === undefined) return [...(step.targets ?? [])].filter((to) => this.owns(to)).slice(0, MAX_SWITCH_CASES);
+    const taken = step.target ?? this.cache.at(target, this.routine);
+    return flow === "jump" ? [taken] : [taken, this.after(step)];
+  }
+
+  /** A depth-first walk, which finds the leaders. Return addresses and the heads of loops become entries. */
+  private explore(): void {
+    const { routine, successors } = this;
+    const lead = (step: Step): void => void (this.leaders.has(step) || this.leaders.set(step, new Block(step.address)));
+    const open = new Set<Step>();
+    const visit = (step: Step): void => {
+      const next = this.successorsOf(step);
+      const isInterpreted = needsInterpreter(step, this.caution);
+      const { flow } = step.instruction.form;
+      successors.set(step, next);
+      open.add(step);
+      for (const successor of next) {
+        if (!this.owns(successor)) continue;
+        if (open.has(successor) || flow === "call" || isInterpreted) routine.addEntry(successor);
+        if (flow !== "next" || isInterpreted || successors.has(successor)) lead(successor);
+        if (!successors.has(successor)) visit(successor);
+      }
+      open.delete(step);
+    };
+    // The list grows meanwhile.
+    for (const entry of routine.entries) {
+      if (!this.owns(entry)) continue;
+      lead(entry);
+      if (!successors.has(entry)) visit(entry);
+    }
+  }
+
+  private fill(block: Block, first: Step): void {
+    for (let step = first; ; ) {
+      const next = this.successors.get(step) as Step[];
+      if (needsInterpreter(step, this.caution)) {
+        block.ending = Ending.Interpret;
+        block.operand = step.address | 0;
+        if (next.length > 0) this.addEdge(block, next.at(-1) as Step).isFresh = true;
+        return;
+      }
+      block.steps.push(step);
+      if (step.instruction.form.flow !== "next") {
+        this.end(block, step, next);
+        return;
+      }
+      const [following] = next;
+      if (block.steps.length === MAX_BLOCK_STEPS && this.owns(following) && !this.leaders.has(following)) {
+        this.leaders.set(following, new Block(following.address));
+      }
+      if (!this.owns(following) || this.leaders.has(following)) return void this.addEdge(block, following);
+      step = following;
+    }
+  }
+
+  private end(block: Block, step: Step, next: Step[]): void {
+    const { flow } = step.instruction.form;
+    const edges = next.map((successor) => this.addEdge(block, successor));
+    if (flow === "return") {
+      block.ending = Ending.Return;
+    } else if (flow === "call") {
+      block.ending = Ending.Call;
+      edges[0].isFresh = true;
+    } else if (flow === "branch") {
+      block.ending = Ending.Branch;
+      edges[0].cost = costOf(step.takenCycles - step.cycles, 0);
+    } else if (fixedTarget(step) === undefined) {
+      block.ending = Ending.Switch;
+      // While all its targets are in the routine, a new one is left to the interpreter, which notes it for next time.
+      const isTable = next.length > 0 && next.length === step.targets?.size && next.length < MAX_SWITCH_CASES;
+      const otherwise = new Edge(block, isTable ? step.address : -1);
+      otherwise.departure = isTable ? Departure.Cold : Departure.Computed;
+      otherwise.cost = isTable ? -costOf(step.cycles, 1) : 0;
+      block.edges.push(otherwise);
+    }
+  }
+
+  private addEdge(from: Block, step: Step): Edge {
+    const edge = new Edge(from, step.address);
+    edge.to = this.leaders.get(step);
+    if (!edge.to) {
+      edge.departure = isDecoded(step) ? Departure.Away : Departure.Cold;
+      edge.step = step;
+    }
+    from.edges.push(edge);
+    return edge;
+  }
+}

@@ -1,0 +1,122 @@
+// The fifth pass: where the state is written back.
+//
+// An exit that stored every changed register would keep them all alive, flags too, and be large. So most exits store
+// nothing. They rewind: the slots still hold the state of the last checkpoint, and the interpreter runs again from
+// there. That is sound until a store may have overwritten something that was loaded since.
+import { Action, type Block, Departure, type Edge, Ending, type Graph, type Loop, Statement } from "./ir.ts";
+
+/** What has happened since the last checkpoint. */
+enum Since {
+  /** Stores at most, which the interpreter would simply repeat. */
+  NoLoads,
+  Loads,
+  /** A store has followed a load, so there is no way back. */
+  Overwrite,
+}
+
+interface Trail {
+  readonly since: Since;
+  /** What made the last checkpoint. */
+  readonly origin: object;
+}
+
+/** A loop with more exits than this is better off with a checkpoint each time round than with exact exits. */
+const MAX_EXACT_EXITS = Number(globalThis.process?.env.EXACT ?? 12);
+
+export function placeCheckpoints({ blocks, loops }: Graph): void {
+  const trails = new Map<Edge, Trail>();
+  for (const loop of loops)
+    loop.hasExactExits = !loop.hasCalls && overwrites(loop) && countExits(loop) <= MAX_EXACT_EXITS;
+  for (const block of blocks) {
+    const trail = walk(block, block.isHeader ? enterLoop(block.loop as Loop) : join(block, trails));
+    for (const edge of block.edges) {
+      edge.isCheckpoint = needsCheckpoint(edge, trail);
+      trails.set(edge, edge.isCheckpoint ? { since: Since.NoLoads, origin: edge } : trail);
+    }
+  }
+}
+
+function has({ blocks }: Loop, wanted: Action): boolean {
+  return blocks.some(({ statements }) => statements.some(({ action }) => action === wanted));
+}
+
+function overwrites(loop: Loop): boolean {
+  return has(loop, Action.Load) && has(loop, Action.Store);
+}
+
+function countExits({ blocks }: Loop): number {
+  return blocks.reduce((count, { statements }) => count + statements.filter(({ isExit }) => isExit).length, 0);
+}
+
+function enterLoop(loop: Loop): Trail {
+  const since = loop.hasExactExits
+    ? Since.Overwrite
+    : !loop.hasCalls && has(loop, Action.Load)
+      ? Since.Loads
+      : Since.NoLoads;
+  return { since, origin: loop };
+}
+
+function join(block: Block, trails: Map<Edge, Trail>): Trail {
+  const { predecessors, loop } = block;
+  const arriving = predecessors.map((edge) => trails.get(edge) as Trail);
+  if (arriving.length === 1) return arriving[0];
+  // Where one way has just stored everything, it is cheaper for the others to do so than for it to load it all again.
+  if ((!loop || loop.hasCalls) && arriving.some(({ origin }) => origin !== arriving[0].origin)) {
+    for (const edge of predecessors) edge.isCheckpoint = true;
+    return { since: Since.NoLoads, origin: block };
+  }
+  // A store on one path should not cost the others a checkpoint.
+  if (loop && !loop.hasExactExits && arriving.some(({ since }) => since !== Since.Overwrite)) {
+    for (const [index, edge] of predecessors.entries()) edge.isCheckpoint ||= arriving[index].since === Since.Overwrite;
+    return { since: Since.Loads, origin: arriving[0].origin };
+  }
+  return {
+    since: Math.max(Since.NoLoads, ...arriving.map(({ since }) => since)),
+    origin: arriving[0]?.origin ?? block,
+  };
+}
+
+function walk(block: Block, start: Trail): Trail {
+  let { since, origin } = start;
+  const statements: Statement[] = [];
+  let instructionStart = 0;
+  for (const statement of block.statements) {
+    const { action, point } = statement;
+    if (statements[instructionStart]?.point !== point) instructionStart = statements.length;
+    if (statement.isExit && since === Since.Overwrite && !statement.isExact) {
+      if (block.loop?.hasExactExits) {
+        statement.isExact = true;
+      } else {
+        origin = new Statement(Action.Checkpoint, point);
+        // Loads of this instruction may come before the exit, and are after the checkpoint.
+        since = statements.length > instructionStart ? Since.Loads : Since.NoLoads;
+        statements.splice(instructionStart, 0, origin as Statement);
+      }
+    }
+    if (action === Action.Load && since === Since.NoLoads) since = Since.Loads;
+    if (action === Action.Store && since === Since.Loads) since = Since.Overwrite;
+    statements.push(statement);
+  }
+  block.statements = statements;
+  return { since, origin };
+}
+
+function needsCheckpoint(edge: Edge, { since }: Trail): boolean {
+  const { to, from } = edge;
+  if (edge.isFresh) return true;
+  if (!to) {
+    // A small loop that is still in its first run has a cold way out, and it may be a long way back to its start.
+    const isLoopsWayOut = from.loop?.blocks.length === from.loop?.items.length && (from.loop?.blocks.length ?? 9) <= 4;
+    return edge.departure !== Departure.Cold || since === Since.Overwrite || isLoopsWayOut;
+  }
+  if (!to.isHeader) return false;
+  const loop = to.loop as Loop;
+  if (!edge.isBack || loop.hasCalls) return true;
+  return since === Since.Overwrite && !loop.hasExactExits;
+}
+
+/** Whether the block's ending stores the state, so that its edges start with it in the slots. */
+export function endsWithFlush({ ending }: Block): boolean {
+  return ending === Ending.Call || ending === Ending.Interpret || ending === Ending.Return;
+}

@@ -1,0 +1,239 @@
+// The engine that goes back and forth between the interpreter and translated code, and decides what to translate.
+import type { Interpreter } from "../cpu/interpreter.ts";
+import type { Processor } from "../cpu/processor.ts";
+import type { Routine, Step } from "../cpu/steps.ts";
+import { Caution } from "./blocks.ts";
+import { CacheFull, CodeCache } from "./code-cache.ts";
+import {
+  BUDGET,
+  CHECKPOINT_BUDGET,
+  CHECKPOINT_PC,
+  INSTRUCTION_BITS,
+  ONE_CYCLE,
+  RESULT_BITS,
+  Result,
+} from "./convention.ts";
+import { translate } from "./translate.ts";
+import type { FunctionWriter } from "./wasm.ts";
+
+/** V8 switches to its optimised code only when a function is entered, so translated code returns this often. */
+const SLICE_CYCLES = 1 << 19;
+const INSTRUCTION_MASK = ONE_CYCLE - 1;
+
+/** Jumps in the interpreter before a routine is translated. Each further translation of it waits twice as long. */
+const PATIENCE = Number(globalThis.process?.env.PAT ?? 2000);
+const MAX_DOUBLINGS = 10;
+/** Leaving translated code takes about as long as interpreting this many jumps. */
+const EXIT_PENALTY = 4;
+/** A routine this far on its way to being hot is translated along with one that is. */
+const WARM_FRACTION = Number(globalThis.process?.env.WARM ?? 0.2);
+const TOLERATED_REFUTATIONS = 16;
+
+interface History {
+  translations: number;
+  /** What its patience last started from. */
+  allowance: number;
+  isInstalled: boolean;
+  caution: Caution;
+  /** Failed checks that the interpreter has found no reason for. */
+  refutations: number;
+}
+
+export class Jit {
+  readonly statistics = { routines: 0, modules: 0, codeBytes: 0, entries: 0, refutations: 0, flushes: 0, ms: 0 };
+  private cache: CodeCache | undefined;
+  private histories = new WeakMap<Routine, History>();
+  private readonly patience: number;
+  /** What the budget counts down from. */
+  private sliceEnd = 0;
+  private instructionsAtStart = 0;
+  /** The interpreter keeps the run to itself up to this cycle. */
+  private handBackFrom = 0;
+
+  /** An eager JIT translates code as soon as it has run once. */
+  constructor(
+    private readonly cpu: Processor,
+    private readonly interpreter: Interpreter,
+    private readonly isEager: boolean,
+  ) {
+    const { steps } = interpreter;
+    this.patience = steps.patience = isEager ? 0 : PATIENCE;
+    interpreter.defersToJit = true;
+    steps.onRoutineChange = (routine) => this.withdraw(routine);
+    steps.onClear = () => {
+      this.cache = undefined;
+    };
+  }
+
+  /** Runs up to the deadline. */
+  run(): void {
+    const { cpu, interpreter } = this;
+    let step: Step | undefined = interpreter.steps.at(cpu.pc);
+    this.handBackFrom = 0;
+    while (step && cpu.cycles < cpu.deadline) {
+      if (step.routine.patience < 0) this.review(step.routine);
+      const mayEnter: boolean = step.isTranslated && cpu.cycles >= this.handBackFrom;
+      step = mayEnter ? this.enter(step) : interpreter.run(step, this.handBackFrom);
+    }
+  }
+
+  /** Runs translated code, and gives the step to go on from. */
+  private enter(first: Step): Step | undefined {
+    const { cpu } = this;
+    const { steps } = this.interpreter;
+    const cache = this.cache as CodeCache;
+    this.statistics.entries++;
+    this.sliceEnd = Math.min(cpu.deadline, cpu.cycles + SLICE_CYCLES);
+    this.writeBudget();
+    const result = cache.enter(cache.handleOf(first));
+    if (result === Result.Done) return undefined;
+    this.readBudget(BUDGET);
+    let step: Step;
+    if (result === Result.Leave || result === Result.Refuted) {
+      // The interpreter must get as far as translated code did, or it would hand back only to fail again.
+      this.handBackFrom = cpu.cycles + 1;
+      this.readBudget(CHECKPOINT_BUDGET);
+      step = steps.at(cpu.space.arena.view.getUint32(CHECKPOINT_PC, true));
+      step.routine.patience -= EXIT_PENALTY;
+      if (result === Result.Refuted) this.noteRefutation(step.routine);
+    } else if ((result & 1) === 0) {
+      step = steps.at(result >>> 0);
+      cache.publish(step);
+    } else {
+      step = cache.stepOf(result >>> RESULT_BITS);
+      const isShort = (result & ((1 << RESULT_BITS) - 1)) === Result.NoBudget;
+      if (isShort && this.sliceEnd === cpu.deadline) this.handBackFrom = cpu.deadline;
+      if (!step.isTranslated) step.routine.patience -= EXIT_PENALTY;
+    }
+    cpu.pc = step.address;
+    return step;
+  }
+
+  /** What translated code calls for an instruction that it leaves to the interpreter. */
+  private interpret(address: number): number {
+    const { cpu, interpreter } = this;
+    this.readBudget(BUDGET);
+    cpu.pc = address >>> 0;
+    interpreter.runOne(interpreter.steps.at(cpu.pc));
+    if (cpu.deadline === 0 || cpu.cycles >= this.sliceEnd) return Result.Done;
+    this.writeBudget();
+    return cpu.pc | 0;
+  }
+
+  private writeBudget(): void {
+    const { cpu } = this;
+    const { view } = cpu.space.arena;
+    const cycles = this.sliceEnd - cpu.cycles;
+    this.instructionsAtStart = cpu.instructions;
+    view.setInt32(BUDGET, (cycles << INSTRUCTION_BITS) | INSTRUCTION_MASK, true);
+    view.setInt32(BUDGET + 4, cycles >> (32 - INSTRUCTION_BITS), true);
+  }
+
+  private readBudget(at: number): void {
+    const { cpu } = this;
+    const { view } = cpu.space.arena;
+    const low = view.getInt32(at, true);
+    cpu.cycles =
+      this.sliceEnd - ((view.getInt32(at + 4, true) << (32 - INSTRUCTION_BITS)) | (low >>> INSTRUCTION_BITS));
+    cpu.instructions = this.instructionsAtStart + INSTRUCTION_MASK - (low & INSTRUCTION_MASK);
+  }
+
+  private noteRefutation(routine: Routine): void {
+    const { cpu } = this;
+    this.statistics.refutations++;
+    // After a snapshot, a check may fail on a page that is only near the one written.
+    let wasClean = false;
+    if (cpu.space.tracksWrites) {
+      for (let register = 8; register < 16; register++)
+        wasClean = cpu.space.expectWritesNear(cpu.get(register) >>> 0) || wasClean;
+    }
+    if (!wasClean) this.historyOf(routine).refutations++;
+  }
+
+  private historyOf(routine: Routine): History {
+    let history = this.histories.get(routine);
+    if (!history) {
+      history = {
+        translations: 0,
+        allowance: this.patience,
+        isInstalled: false,
+        caution: Caution.None,
+        refutations: 0,
+      };
+      this.histories.set(routine, history);
+    }
+    return history;
+  }
+
+  /** The interpreter has spent long enough in a routine. */
+  private review(hot: Routine): void {
+    const history = this.historyOf(hot);
+    if (history.isInstalled && !hot.hasNews) {
+      const isRefuted = history.refutations > TOLERATED_REFUTATIONS && history.caution < Caution.NoMarkedPages;
+      history.refutations = this.isEager && !isRefuted ? history.refutations : 0;
+      hot.patience = history.allowance;
+      if (!isRefuted) return;
+      history.caution++;
+    }
+    const start = performance.now();
+    const isWarm = (routine: Routine): boolean =>
+      routine.hasNews &&
+      routine.patience < (this.histories.get(routine)?.allowance ?? this.patience) * (1 - WARM_FRACTION);
+    const batch = new Set([hot, ...this.interpreter.steps.routines.filter(isWarm)]);
+    if (this.cache?.isFull) this.flush();
+    try {
+      this.compile(batch);
+    } catch (error) {
+      if (!(error instanceof CacheFull)) throw error;
+      this.flush();
+    }
+    this.statistics.ms += performance.now() - start;
+  }
+
+  private compile(batch: ReadonlySet<Routine>): void {
+    const { cpu, statistics } = this;
+    this.cache ??= new CodeCache(cpu.space.arena, (address) => this.interpret(address));
+    const surroundings = { cpu, steps: this.interpreter.steps, linker: this.cache };
+    const code = new Map<Routine, FunctionWriter>();
+    for (const routine of batch) {
+      const history = this.historyOf(routine);
+      const doublings = Math.min(++history.translations, MAX_DOUBLINGS);
+      routine.patience = history.allowance = this.isEager
+        ? 2 ** Math.max(0, doublings - 4) - 1
+        : this.patience << doublings;
+      history.refutations = 0;
+      const translation = translate(routine, history.caution, surroundings);
+      routine.hasNews = false;
+      if (!translation) continue;
+      code.set(routine, translation.code);
+      history.isInstalled = true;
+      for (const entry of translation.entries) entry.isTranslated = true;
+      statistics.routines++;
+      statistics.codeBytes += translation.code.length;
+    }
+    if (code.size === 0) return;
+    this.cache.install(code);
+    statistics.modules++;
+  }
+
+  /** The routine's code no longer says what the guest's does. */
+  private withdraw(routine: Routine): void {
+    const history = this.histories.get(routine);
+    if (!history?.isInstalled) return;
+    history.isInstalled = false;
+    routine.hasNews = true;
+    for (const entry of routine.entries) entry.isTranslated = false;
+    this.cache?.remove(routine);
+  }
+
+  /** Drops all translations. What is still hot soon comes back, in far fewer modules. */
+  private flush(): void {
+    this.cache = undefined;
+    this.statistics.flushes++;
+    for (const routine of this.interpreter.steps.routines) {
+      this.withdraw(routine);
+      routine.patience = this.patience;
+      this.historyOf(routine).allowance = this.patience;
+    }
+  }
+}

@@ -1,0 +1,406 @@
+// The last pass: a routine's control flow as one WebAssembly function.
+//
+//     block unwind { block refuted { block leave { dispatch, blocks and loops } ... } store the checkpoint } return
+import type { Step } from "../cpu/steps.ts";
+import { BlockEmitter } from "./block-emitter.ts";
+import { endsWithFlush } from "./checkpoints.ts";
+import {
+  BUDGET,
+  CHECKPOINT_BUDGET,
+  CHECKPOINT_PC,
+  ENTRY_BITS,
+  ENTRY_MASK,
+  INSTRUCTION_BITS,
+  INTERPRET_FUNCTION,
+  ONE_CYCLE,
+  Parameter,
+  Result,
+  ROUTINE,
+  writeCall,
+  writeLookup,
+  writeRefusal,
+} from "./convention.ts";
+import { reachOf, storedOn } from "./dataflow.ts";
+import { inputsOf } from "./expression.ts";
+import { Action, type Block, Departure, type Edge, Ending, firstSlot, type Graph, Loop, type Statement } from "./ir.ts";
+import { FunctionWriter, type Label, Op, Type } from "./wasm.ts";
+
+/** What a routine needs of the code cache. */
+export interface Linker {
+  /** The handle of the code at `step`, which becomes an entry. */
+  handleOf(step: Step): number;
+  /** Puts a table in the arena, and gives its offset. */
+  placeTable(bytes: Uint8Array): number;
+}
+
+/** Where things are at some place in the function. */
+interface Whereabouts {
+  /** The slots whose locals hold their values. */
+  readonly loaded: number;
+  /** What has been spent and not yet taken off the budget. */
+  readonly owed: number;
+}
+
+const FRESH: Whereabouts = { loaded: 0, owed: 0 };
+const MAX_COMPARED_CASES = 3;
+
+export class RoutineEmitter {
+  private readonly code: FunctionWriter;
+  private readonly values: BlockEmitter;
+  /** Where a branch to a block goes: the end of a `block`, or for a back edge the start of a `loop`. */
+  private readonly forward = new Map<Block, Label>();
+  private readonly backward = new Map<Block, Label>();
+  /** What a block that has several ways in expects of them. */
+  private readonly contracts = new Map<Block, Whereabouts>();
+  private readonly result: number;
+  private readonly label: number;
+  private readonly checkpointPc: number;
+  private readonly checkpointBudget: number;
+  private readonly unwind: Label;
+  private readonly refuted: Label;
+  private readonly leave: Label;
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly linker: Linker,
+    title: string,
+  ) {
+    const code = new FunctionWriter(title, ROUTINE);
+    this.code = code;
+    this.values = new BlockEmitter(code);
+    [this.result, this.label, this.checkpointPc] = [0, 1, 2].map(() => code.newLocal(Type.I32));
+    this.checkpointBudget = code.newLocal(Type.I64);
+    [this.unwind, this.refuted, this.leave] = [0, 1, 2].map(() => code.open(Op.Block));
+  }
+
+  emit(): FunctionWriter {
+    const { code, graph } = this;
+    planLocals(graph, this.contracts);
+    this.emitItems(graph.items);
+    for (const result of [Result.Leave, Result.Refuted]) {
+      code.close();
+      code.constant(0).get(this.checkpointPc).access(Op.Store, CHECKPOINT_PC);
+      code.constant(0).get(this.checkpointBudget).access(Op.Store64, CHECKPOINT_BUDGET);
+      code.constant(result).get(Parameter.Budget).op(Op.Return);
+    }
+    return code.close().get(this.result).get(Parameter.Budget);
+  }
+
+  /** One level of the loop nest. A block with one way in is emitted where that way ends, and the others here. */
+  private emitItems(items: readonly (Block | Loop)[]): void {
+    const { code } = this;
+    const blockOf = (item: Block | Loop): Block => (item instanceof Loop ? item.header : item);
+    const labelled = items.filter((item, index) => index > 0 && this.contracts.has(blockOf(item)));
+    for (const item of labelled.toReversed()) this.forward.set(blockOf(item), code.open(Op.Block));
+    for (const item of [items[0], ...labelled]) {
+      if (item !== items[0]) code.close();
+      if (item instanceof Loop) {
+        this.backward.set(item.header, code.open(Op.Loop));
+        this.emitItems(item.items);
+        code.close().op(Op.Unreachable);
+      } else {
+        this.emitBlock(item, this.contracts.get(item) ?? FRESH);
+      }
+    }
+  }
+
+  private emitBlock(block: Block, start: Whereabouts): void {
+    const { code, values } = this;
+    const { end, ending } = block;
+    let { owed } = start;
+    values.loadSlots(block.uses & ~start.loaded);
+    for (const statement of block.statements) owed = this.emitStatement(block, statement, owed);
+    const assigned = assignedBy(block);
+    if (ending === Ending.Branch) {
+      values.push(block.operand);
+    } else if (ending === Ending.Switch || ending === Ending.Return || typeof block.operand === "object") {
+      values.push(block.operand);
+      code.set(this.result);
+    }
+    if (endsWithFlush(block)) values.storeSlots(block.dirtyOut, (slot) => block.valueAt(end, slot));
+    else values.assignSlots(assigned, (slot) => block.valueAt(end, slot));
+    values.release(0);
+    this.emitEnding(block, { loaded: loadedAfter(block, start.loaded), owed: owed + end.cost });
+  }
+
+  /** Gives what is owed afterwards, counted at the start of the block. */
+  private emitStatement(block: Block, statement: Statement, owed: number): number {
+    const { code, values } = this;
+    const { action, point, value } = statement;
+    const checkpoint = (): void => {
+      values.storeSlots(statement.dirty, (slot) => block.valueAt(point, slot));
+      this.markCheckpoint(point.address, owed + point.cost);
+    };
+    const exitIfTrue = (): void => {
+      const exit = action === Action.Exit ? this.leave : this.refuted;
+      if (!statement.isExact) return void code.rarely().branchIf(exit);
+      const mark = values.heldCount;
+      code.rarely().open(Op.If);
+      checkpoint();
+      code.branch(exit).close();
+      values.release(mark);
+    };
+    if (action === Action.Load) values.load(statement);
+    else if (action === Action.Store) values.store(statement);
+    else if (action === Action.Checkpoint) checkpoint();
+    else if (statement.guard) values.guard(statement.guard, exitIfTrue);
+    else if (action === Action.Stall) {
+      code.get(Parameter.Budget);
+      values.push(value);
+      code.op(Op.WidenUnsigned).constant64(INSTRUCTION_BITS).op(Op.Shl64).op(Op.Sub64).set(Parameter.Budget);
+    } else {
+      values.push(value);
+      exitIfTrue();
+    }
+    return action === Action.Checkpoint ? -point.cost : owed;
+  }
+
+  private emitEnding(block: Block, here: Whereabouts): void {
+    const { code } = this;
+    const { edges, ending } = block;
+    if (ending === Ending.Goto) {
+      this.emitEdge(edges[0], here);
+    } else if (ending === Ending.Branch) {
+      // The edge inside the `if` is the one that is more likely to end soon.
+      const [inner, outer] = edges[1].to ? edges : edges.toReversed();
+      if (inner !== edges[0]) code.op(Op.IsZero);
+      if (inner.departure === Departure.Cold) code.rarely();
+      code.open(Op.If);
+      this.emitEdge(inner, here);
+      code.close();
+      this.emitEdge(outer, here);
+    } else if (ending === Ending.Dispatch) {
+      this.emitDispatch(block, here);
+    } else if (ending === Ending.Switch) {
+      this.emitSwitch(block, here);
+    } else {
+      this.pay(here.owed);
+      if (ending === Ending.Call) this.emitCall(block);
+      if (ending === Ending.Interpret) this.emitInterpret(block);
+      if (edges.length > 0) this.emitComeback(edges[0]);
+      else code.get(this.result).get(Parameter.Budget).op(Op.Return);
+    }
+  }
+
+  private emitDispatch(block: Block, here: Whereabouts): void {
+    const { code, graph } = this;
+    const [main, ...others] = block.edges;
+    const isRoot = block === graph.blocks[0];
+    const refuseIf = (result: Result): void => {
+      code.rarely().open(Op.If);
+      writeRefusal(code, result);
+      code.close();
+    };
+    const needBudget = (edges: Edge[]): void => {
+      this.pushBudgetIsBelow(Math.max(...edges.map(reachOf)));
+      refuseIf(Result.NoBudget);
+    };
+    if (isRoot && graph.blocks.some(({ ending }) => ending === Ending.Call)) {
+      code.get(Parameter.Depth).constant(1).op(Op.Sub).tee(Parameter.Depth).constant(0).op(Op.Less);
+      refuseIf(Result.NotEntered);
+    }
+    if (isRoot) code.get(Parameter.Handle).constant(ENTRY_MASK).op(Op.And).set(this.label);
+    const hasMain = main.cases.length === 1;
+    const rest = hasMain ? others : block.edges;
+    if (hasMain) code.get(this.label).constant(main.cases[0]).op(Op.NotEqual).rarely().open(Op.If);
+    if (isRoot && rest.length > 0) needBudget(rest);
+    const byCase: (Edge | undefined)[] = [];
+    const first = Math.min(...rest.flatMap(({ cases }) => cases));
+    for (const edge of rest) for (const index of edge.cases) byCase[index - first] = edge;
+    const pushIndex = (): void => void code.get(this.label).constant(first).op(Op.Sub);
+    if (rest.length > 0) this.emitTable(pushIndex, byCase, here);
+    if (isRoot) writeRefusal(code, Result.NotEntered);
+    else code.op(Op.Unreachable);
+    if (!hasMain) return;
+    code.close();
+    if (isRoot) needBudget([main]);
+    this.emitEdge(main, here);
+  }
+
+  /** Takes the edge that an index picks. It falls through where there is none. */
+  private emitTable(pushIndex: () => void, byIndex: readonly (Edge | undefined)[], here: Whereabouts): void {
+    const { code } = this;
+    const otherwise = code.open(Op.Block);
+    const edges = [...new Set(byIndex)].filter((edge) => edge !== undefined);
+    const labels = new Map(edges.toReversed().map((edge) => [edge, code.open(Op.Block)]));
+    pushIndex();
+    code.branchTable(
+      Array.from(byIndex, (edge) => (edge ? (labels.get(edge) as Label) : otherwise)),
+      otherwise,
+    );
+    for (const edge of edges) {
+      code.close();
+      this.emitEdge(edge, here);
+    }
+    code.close();
+  }
+
+  private emitSwitch({ edges }: Block, here: Whereabouts): void {
+    const { code, result } = this;
+    const cases = edges.slice(0, -1);
+    if (cases.length <= MAX_COMPARED_CASES) {
+      for (const edge of cases) {
+        code.get(result).constant(edge.address).op(Op.Equal).open(Op.If);
+        this.emitEdge(edge, here);
+        code.close();
+      }
+    } else {
+      // A byte for each word between the targets says which case it is, from 1 on.
+      const first = Math.min(...cases.map(({ address }) => address));
+      const table = new Uint8Array((Math.max(...cases.map(({ address }) => address)) - first) / 2 + 1);
+      for (const [index, { address }] of cases.entries()) table[(address - first) / 2] = index + 1;
+      const outside = code.open(Op.Block);
+      code.get(result).constant(first).op(Op.Sub).constant(1).op(Op.Shr).tee(this.label);
+      code.constant(table.length).op(Op.AboveOrEqual).rarely().branchIf(outside);
+      const pushIndex = (): void => void code.get(this.label).access(Op.Load8, this.linker.placeTable(table));
+      this.emitTable(pushIndex, [undefined, ...cases], here);
+      code.close();
+    }
+    this.emitEdge(edges[cases.length], here);
+  }
+
+  private emitCall({ operand, steps }: Block): void {
+    const { target } = steps.at(-1) as Step;
+    if (typeof operand === "number" && target?.address === operand >>> 0) {
+      this.emitTransfer(target, Op.CallIndirect);
+    } else {
+      if (typeof operand === "number") this.code.constant(operand).set(this.result);
+      this.emitTransfer(undefined, Op.CallIndirect);
+    }
+    this.code.set(Parameter.Budget).set(this.result);
+  }
+
+  /** Enters the routine at `target`, or without one at the address in `result`. */
+  private emitTransfer(target: Step | undefined, op: Op.CallIndirect | Op.ReturnCallIndirect): void {
+    const { code, label } = this;
+    if (target) {
+      const handle = this.linker.handleOf(target);
+      code
+        .constant(handle)
+        .get(Parameter.Depth)
+        .get(Parameter.Budget)
+        .constant(handle >> ENTRY_BITS);
+    } else {
+      writeLookup(code, this.result, label);
+      code.rarely().branchIf(this.unwind);
+      code.get(label).get(Parameter.Depth).get(Parameter.Budget).get(label).constant(ENTRY_BITS).op(Op.Shr);
+    }
+    writeCall(code, op);
+  }
+
+  private emitInterpret({ operand }: Block): void {
+    const { code } = this;
+    code.constant(0).get(Parameter.Budget).access(Op.Store64, BUDGET);
+    code
+      .constant(operand as number)
+      .op(Op.Call)
+      .unsigned(INTERPRET_FUNCTION)
+      .set(this.result);
+    code.constant(0).access(Op.Load64, BUDGET).set(Parameter.Budget);
+  }
+
+  /** Goes on after a call, if it has come back here with budget to spare. Else the caller gets the same result. */
+  private emitComeback(edge: Edge): void {
+    const { code, unwind } = this;
+    if (!edge.to) return void code.branch(unwind);
+    code.get(this.result).constant(edge.address).op(Op.NotEqual).rarely().branchIf(unwind);
+    this.pushBudgetIsBelow(reachOf(edge));
+    code.rarely().branchIf(unwind);
+    this.emitEdge(edge, FRESH);
+  }
+
+  private emitEdge(edge: Edge, start: Whereabouts): void {
+    const { code, values } = this;
+    const { to, address } = edge;
+    let loaded = edge.isFresh ? 0 : start.loaded;
+    let owed = start.owed + edge.cost;
+    if (edge.isCheckpoint) {
+      values.storeSlots(storedOn(edge));
+      if (address >= 0) this.markCheckpoint(address, owed);
+      else this.pay(owed);
+      owed = 0;
+    }
+    if (!to) {
+      if (edge.departure === Departure.Cold) code.branch(this.leave);
+      else this.emitTransfer(edge.step, Op.ReturnCallIndirect);
+      return;
+    }
+    const contract = this.contracts.get(to);
+    if (edge.label >= 0) code.constant(edge.label).set(this.label);
+    if (!contract) {
+      this.emitBlock(to, { loaded, owed });
+      return;
+    }
+    this.pay(owed - contract.owed);
+    if (edge.isBack && !edge.isFresh) {
+      this.pushBudgetIsBelow(reachOf(edge));
+      code.rarely().open(Op.If);
+      if (!edge.isCheckpoint) values.storeSlots(storedOn(edge));
+      code.constant(address).get(Parameter.Budget).op(Op.Return).close();
+    }
+    for (const guard of edge.guards) {
+      values.loadSlots(inputsOf(guard.root) & ~loaded);
+      loaded |= inputsOf(guard.root);
+      values.guard(guard, () => code.rarely().branchIf(this.refuted));
+    }
+    values.loadSlots(contract.loaded & ~loaded);
+    code.branch((edge.isBack ? this.backward : this.forward).get(to) as Label);
+  }
+
+  private markCheckpoint(address: number, owed: number): void {
+    this.pay(owed);
+    this.code.constant(address).set(this.checkpointPc).get(Parameter.Budget).set(this.checkpointBudget);
+  }
+
+  private pay(cost: number): void {
+    if (cost !== 0) this.code.get(Parameter.Budget).constant64(cost).op(Op.Sub64).set(Parameter.Budget);
+  }
+
+  /** Only the cycles of a cost count. */
+  private pushBudgetIsBelow(cost: number): void {
+    this.code
+      .get(Parameter.Budget)
+      .constant64(cost - (cost % ONE_CYCLE))
+      .op(Op.Less64);
+  }
+}
+
+/** The slots whose locals a block sets at its end: those it has written, and those that it only knew as constants. */
+function assignedBy(block: Block): number {
+  const { liveOut, end } = block;
+  let assigned = liveOut & end.written;
+  for (let rest = liveOut & ~end.written & ~end.discarded; rest; rest &= rest - 1) {
+    if (typeof block.input(firstSlot(rest)) === "number") assigned |= rest & -rest;
+  }
+  return assigned;
+}
+
+function loadedAfter(block: Block, loaded: number): number {
+  const { end } = block;
+  return ((loaded | block.uses) & ~end.written) | assignedBy(block) | end.discarded;
+}
+
+/** Settles what each block with several ways in finds in locals, and how much is owed there. */
+function planLocals({ blocks }: Graph, contracts: Map<Block, Whereabouts>): void {
+  const ends = new Map<Block, Whereabouts>();
+  const along = (edge: Edge): Whereabouts => {
+    const { loaded, owed } = edge.isFresh ? FRESH : (ends.get(edge.from) as Whereabouts);
+    return { loaded, owed: edge.isCheckpoint ? 0 : owed + edge.cost };
+  };
+  for (const block of blocks) {
+    const { predecessors, loop } = block;
+    let start = FRESH;
+    if (loop && block.isHeader) {
+      const used = loop.hasCalls ? 0 : loop.blocks.reduce((slots, { uses }) => slots | uses, block.dirtyIn);
+      start = { loaded: used & block.liveIn, owed: 0 };
+    } else if (predecessors.length > 0) {
+      const arriving = predecessors.map(along);
+      const loaded = arriving.reduce((slots, way) => slots & way.loaded, -1) | block.dirtyIn;
+      start = { loaded: loaded & block.liveIn, owed: arriving[0].owed };
+    }
+    if (predecessors.length > 1 || predecessors.some(({ from }) => from.loop !== loop)) contracts.set(block, start);
+    const checkpoint = block.statements.findLast(({ action }) => action === Action.Checkpoint);
+    const owed = block.end.cost + (checkpoint ? -checkpoint.point.cost : start.owed);
+    ends.set(block, { loaded: loadedAfter(block, start.loaded), owed });
+  }
+}

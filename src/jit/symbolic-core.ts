@@ -1,0 +1,240 @@
+// The third pass: the core as the JIT implements it. Running a block's semantics on it leaves statements, and an
+// expression for each slot.
+import { type Core, Slot } from "../cpu/core.ts";
+import { Sr } from "../cpu/status.ts";
+import { Met, type Step } from "../cpu/steps.ts";
+import type { Size } from "../isa/operand.ts";
+import type { Part } from "../isa/parts.ts";
+import { misalignmentCycles } from "../isa/timing.ts";
+import type { AddressSpace, FastSpan } from "../memory/address-space.ts";
+import { MARK_SHIFT, Mark, PAGE_MARKS } from "../memory/arena.ts";
+import { costOf } from "./convention.ts";
+import {
+  demand,
+  type Long,
+  mayBeSet,
+  mustBeSet,
+  type Narrow,
+  Node,
+  refer,
+  SymbolicArithmetic,
+  splitOffset,
+  type Term,
+  withBits,
+} from "./expression.ts";
+import { Action, type Block, DISCARDED, type Edge, type Point, Statement } from "./ir.ts";
+import { Op } from "./wasm.ts";
+
+export const ALL_MARKS = 0xff;
+
+export class SymbolicCore extends SymbolicArithmetic implements Core {
+  private block = undefined as unknown as Block;
+  private step = undefined as unknown as Step;
+  /** The state before the instruction, where its exits leave from. */
+  private point = undefined as unknown as Point;
+  private values: (Term | undefined)[] = [];
+  private written = 0;
+  private discarded = 0;
+  private cost = 0;
+  /** The instruction's stores and stalls, which wait until it can no longer leave. */
+  private readonly effects: Statement[] = [];
+
+  constructor(
+    readonly part: Part,
+    private readonly space: AddressSpace,
+  ) {
+    super();
+  }
+
+  /** The blocks before it in the order of the graph have been lowered. */
+  lower(block: Block): void {
+    this.block = block;
+    this.values = [];
+    this.written = this.discarded = this.cost = 0;
+    if (!block.isHeader && !block.predecessors.some(({ isFresh }) => isFresh)) inheritKnownBits(block);
+    block.start = this.point = this.pointAt(block.address);
+    for (const step of block.steps) {
+      this.step = step;
+      if (step.address !== block.address) this.point = this.pointAt(step.address);
+      if (step.instruction.form.privileged)
+        this.rarely(this.equal(this.and(this.get(Slot.SystemByte), Sr.Supervisor), 0));
+      step.execute(this, step.instruction);
+      this.cost += costOf(step.cycles, 1);
+      if (this.effects.length > 0) block.statements.push(...this.effects.splice(0));
+    }
+    block.end = this.pointAt(-1);
+  }
+
+  get(slot: number): Narrow {
+    const value = this.values[slot] ?? this.block.input(slot);
+    return value === DISCARDED ? 0 : (value as Narrow);
+  }
+
+  set(slot: number, value: Narrow): void {
+    refer(value);
+    this.values[slot] = value;
+    this.written |= 1 << slot;
+    this.discarded &= ~(1 << slot);
+  }
+
+  getWide(slot: number): Long {
+    return this.get(slot) as Long;
+  }
+
+  setWide(slot: number, value: Long): void {
+    this.set(slot, value as Narrow);
+  }
+
+  discard(slot: number): void {
+    this.values[slot] = DISCARDED;
+    this.written &= ~(1 << slot);
+    this.discarded |= 1 << slot;
+  }
+
+  macMode(): number {
+    const mode = Math.max(0, this.step.macMode);
+    if (this.get(Slot.MacMode) !== mode) {
+      this.rarely(this.xor(this.get(Slot.MacMode), mode));
+      this.set(Slot.MacMode, mode);
+    }
+    return mode;
+  }
+
+  load(address: Narrow, size: Size): Narrow {
+    const value = withBits(new Node(Op.LocalSet, false), (-1 >>> (32 - 8 * size)) | 0, 0);
+    const marks = this.space.watchesReads ? Mark.ReadWatched : 0;
+    this.block.statements.push(this.access(new Statement(Action.Load, this.point, value), address, size, marks));
+    return value;
+  }
+
+  store(address: Narrow, size: Size, value: Narrow): void {
+    const stored = demand(value, (-1 >>> (32 - 8 * size)) | 0);
+    refer(stored);
+    this.effects.push(this.access(new Statement(Action.Store, this.point, stored), address, size, ALL_MARKS));
+  }
+
+  checkTarget(target: Narrow): void {
+    this.rarely(this.and(target, 1));
+  }
+
+  jump(target: Narrow): void {
+    refer(target);
+    this.block.operand = target;
+  }
+
+  branchIf(condition: Narrow): void {
+    this.jump(condition);
+  }
+
+  stall(cycles: number): void {
+    this.cost += costOf(cycles, 0);
+  }
+
+  rarely(condition: Narrow): undefined {
+    // A case that has come up before will come up again, and should not cost a rewind each time.
+    if (condition !== 0) this.leaveIf(Action.Exit, condition).isExact = this.step.wasRare;
+  }
+
+  private pointAt(address: number): Point {
+    const { written, discarded, cost } = this;
+    return { address, values: this.values.slice(), written, discarded, cost };
+  }
+
+  private leaveIf(action: Action, condition: Narrow): Statement {
+    const statement = new Statement(action, this.point, condition);
+    refer(condition);
+    if (condition !== 0) this.block.statements.push(statement);
+    return statement;
+  }
+
+  /** Shapes an access after what the instruction has met so far. Anything else leaves to the interpreter. */
+  private access(statement: Statement, address: Narrow, size: Size, marks: number): Statement {
+    const isWrite = statement.action === Action.Store;
+    const met = isWrite ? this.step.writes : this.step.reads;
+    const spans = this.space.fastSpans.filter((_, index) => met & (1 << index));
+    statement.size = size;
+    if (spans.length === 1 && (met & ~Met.Spans) === 0) {
+      const [base, offset] = splitOffset(address);
+      refer(base);
+      statement.place = { span: spans[0], base, offset, marks, guard: undefined, delta: 0 };
+      return statement;
+    }
+    const mayStraddle = (met & Met.Misaligned) !== 0 && size > 1;
+    const location = this.locate(spans, address, size);
+    refer(location);
+    statement.location = location;
+    if (mayStraddle) this.chargeMisalignment(address, size, isWrite);
+    else this.leaveIf(Action.Check, this.and(address, size - 1));
+    if (marks === 0) return statement;
+    const pageMarks = new Node(mayStraddle ? Op.Load16 : Op.Load8, false, this.shr(location, MARK_SHIFT), PAGE_MARKS);
+    if (met & Met.MarkedPage) {
+      const reader = mayStraddle ? Op.Load : size === 4 ? Op.Load16 : Op.Load8;
+      const exactMarks = new Node(reader, false, this.shr(location, 1), spans[0].bank.fineMarks);
+      const found = this.or(this.and(pageMarks, Mark.Clean * 0x0101), exactMarks);
+      this.leaveIf(Action.Check, this.and(found, (marks * 0x0101_0101) | 0));
+    } else {
+      this.leaveIf(Action.Check, isWrite ? pageMarks : this.and(pageMarks, marks * 0x0101));
+    }
+    return statement;
+  }
+
+  /** The arena offset of an access to any of `spans`. */
+  private locate(spans: readonly FastSpan[], address: Narrow, size: Size): Narrow {
+    let location: Narrow = 0;
+    for (const { start, end, storage } of spans) {
+      const distance = this.sub((end - size) | 0, address);
+      const isInside = this.below(distance, end - start - size + 1);
+      if (spans.length === 1) {
+        this.leaveIf(Action.Check, this.equal(isInside, 0));
+        return this.add(distance, storage);
+      }
+      location = this.select(isInside, this.add(distance, storage), location);
+    }
+    this.leaveIf(Action.Check, this.equal(location, 0));
+    return location;
+  }
+
+  private chargeMisalignment(address: Narrow, size: Size, isWrite: boolean): void {
+    const table = misalignmentCycles(size, isWrite);
+    // Two bits for each value of the address's low five, so that the shift needs no mask.
+    const packed = Math.imul(
+      table.reduce((bits, cycles, index) => bits | (cycles << (2 * index)), 0),
+      0x0101_0101,
+    );
+    const cycles = this.and(this.shr(packed, this.shl(address, 1)), 3);
+    if (typeof cycles === "number") {
+      this.stall(cycles);
+      return;
+    }
+    refer(cycles);
+    this.effects.push(new Statement(Action.Stall, this.point, cycles));
+    this.block.worstStall += costOf(Math.max(...table), 0);
+  }
+}
+
+/** The bits of each slot that all ways into the block agree on. Above all, that says what kind of flags it gets. */
+function inheritKnownBits(block: Block): void {
+  const [first, ...others] = block.predecessors;
+  if (!first) return;
+  const may = knownBits(first, first.from.mayBeSet, mayBeSet, -1);
+  const must = knownBits(first, first.from.mustBeSet, mustBeSet, 0);
+  block.mayBeSet = may;
+  block.mustBeSet = must;
+  for (const edge of others) {
+    const otherMay = knownBits(edge, edge.from.mayBeSet, mayBeSet, -1);
+    const otherMust = knownBits(edge, edge.from.mustBeSet, mustBeSet, 0);
+    for (let slot = 0; slot < Slot.Acc0; slot++) {
+      may[slot] |= otherMay[slot];
+      must[slot] &= otherMust[slot];
+    }
+  }
+}
+
+function knownBits({ from }: Edge, atStart: number[], of: (value: Narrow) => number, unknown: number): number[] {
+  const bits: number[] = [];
+  for (let slot = 0; slot < Slot.Acc0; slot++) {
+    const value = from.end.values[slot];
+    bits.push(value === undefined ? (atStart[slot] ?? unknown) : of(value as Narrow));
+  }
+  return bits;
+}

@@ -1,0 +1,41 @@
+// From a routine to a WebAssembly function, pass by pass.
+import type { Processor } from "../cpu/processor.ts";
+import type { Routine, Step, StepCache } from "../cpu/steps.ts";
+import { hexDigits } from "../hex.ts";
+import { BlockFinder, type Caution } from "./blocks.ts";
+import { placeCheckpoints } from "./checkpoints.ts";
+import { analyse } from "./dataflow.ts";
+import { placeGuards } from "./guards.ts";
+import { findLoops } from "./loops.ts";
+import { type Linker, RoutineEmitter } from "./routine-emitter.ts";
+import { SymbolicCore } from "./symbolic-core.ts";
+import type { FunctionWriter } from "./wasm.ts";
+
+export interface Translation {
+  readonly code: FunctionWriter;
+  /** The steps at which it can be entered. */
+  readonly entries: readonly Step[];
+}
+
+export interface Surroundings {
+  readonly cpu: Processor;
+  readonly steps: StepCache;
+  readonly linker: Linker;
+}
+
+/** Undefined when none of the routine's entries has run. */
+export function translate(
+  routine: Routine,
+  caution: Caution,
+  { cpu, steps, linker }: Surroundings,
+): Translation | undefined {
+  const { root, entries } = new BlockFinder(routine, steps, caution).find();
+  if (entries.length === 0) return undefined;
+  const graph = { ...findLoops(root, routine.entries.length), entries };
+  const core = new SymbolicCore(cpu.part, cpu.space);
+  for (const block of graph.blocks) core.lower(block);
+  placeGuards(graph, caution);
+  placeCheckpoints(graph);
+  analyse(graph);
+  return { code: new RoutineEmitter(graph, linker, `guest_${hexDigits(entries[0].address)}`).emit(), entries };
+}
