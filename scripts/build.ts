@@ -1,11 +1,22 @@
-// Bundles the library and the command into dist/. One file loads much faster than a hundred small ones.
-import { chmodSync } from "node:fs";
+// Builds dist/: the command, the library with its types, and the workbench.
+// Given another folder, it builds only the command and the library there, which is all that tests need.
+import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
-const outdir = process.argv[2] ?? "dist";
+const root = fileURLToPath(new URL("..", import.meta.url));
+const [folder] = process.argv.slice(2);
+const outdir = folder === undefined ? join(root, "dist") : resolve(folder);
 
+// A folder that is named may hold other things.
+const stale = folder === undefined && existsSync(outdir) ? readdirSync(outdir) : ["chunks"];
+for (const name of stale) rmSync(join(outdir, name), { recursive: true, force: true });
+
+// A few files load much faster than two hundred small ones. What a command imports on demand stays a file of its own.
 await build({
-  entryPoints: { cli: "src/cli/main.ts" },
+  absWorkingDir: root,
+  entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts" },
   outdir,
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
@@ -16,4 +27,11 @@ await build({
   packages: "external",
   logLevel: "warning",
 });
-chmodSync(`${outdir}/cli.js`, 0o755);
+chmodSync(join(outdir, "cli.js"), 0o755);
+
+if (folder === undefined) {
+  const { buildDeclarations } = await import("./build-declarations.ts");
+  const { buildWeb } = await import("./build-web.ts");
+  buildDeclarations(root, join(outdir, "types"));
+  await buildWeb(outdir);
+}

@@ -1,9 +1,9 @@
 // The library. All that is exported here is kept for good, works in a browser, and is described in docs/api.md.
 
 export { Checker, Profiler, type ProfilerOptions } from "./api/analysis.ts";
+export { Machine } from "./api/checked-machine.ts";
 export { Debugger, type DebugStop, type MoveLimits, type StepOptions } from "./api/debugger.ts";
 export { GuestError } from "./api/guest-error.ts";
-export { Machine } from "./api/machine.ts";
 export { Pacer, type Slice } from "./api/pacer.ts";
 export * from "./api/reference.ts";
 export { loadState, saveState } from "./api/snapshot-file.ts";

@@ -40,7 +40,8 @@ export class Machine {
   ): Machine {
     const followsProgram = definitionFor(options) === SANDBOX || options.memory !== undefined;
     const asked = (): string | undefined => readPrograms(program, options).find(({ image }) => image.cpu)?.image.cpu;
-    const machine = new Machine({ ...options, cpu: options.cpu ?? (followsProgram ? asked() : undefined) });
+    // biome-ignore lint/complexity/noThisInStatic: a subclass gets a machine of its own kind
+    const machine = new this({ ...options, cpu: options.cpu ?? (followsProgram ? asked() : undefined) });
     machine.load(program, options);
     return machine;
   }
@@ -69,6 +70,11 @@ export class Machine {
   /** The core's clock in hertz. */
   get frequency(): number {
     return this.#core.emulator.clock.frequency;
+  }
+
+  /** Where the board has a raw binary load. It is also the `origin` for a source without ORG, unless it is 0. */
+  get loadAddress(): number {
+    return this.#core.board.loadAddress;
   }
 
   get cycles(): number {

@@ -23,7 +23,7 @@ export interface MemoryRegion {
 }
 
 export interface MachineOptions {
-  /** `sandbox` (the default), the name of another built-in board, or what `parseBoard` gives. */
+  /** `sandbox` (the default), the name of another built-in board, or a definition in the form of a board file. */
   board?: string | BoardDefinition;
   /** Instead of a board: this memory and nothing else. The stack starts at the end of the first writable region. */
   memory?: readonly MemoryRegion[];

@@ -46,6 +46,8 @@ export class GuestInput {
   attach(): void {
     this.isAttached = true;
     if (this.isLive) this.listen();
+    // A guest that comes from a saved state has asked for input in another run.
+    if (this.core.board.inputCanInterrupt) this.core.emulator.console.poll();
   }
 
   /** Leaves the terminal as it was found. */

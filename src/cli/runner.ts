@@ -81,7 +81,7 @@ export class Runner {
     this.input?.attach();
     try {
       for (;;) {
-        this.pacer.pacesIdle = this.inputMayCome;
+        this.pacer.pacesIdle = this.awaitsConsole;
         const { stop, wait } = this.pacer.advance(SLICE_MILLISECONDS, slice);
         this.output.flush();
         const outcome = this.judgeOutput() ?? (stop && this.judge(stop as unknown as Stop));
@@ -117,8 +117,12 @@ export class Runner {
     say(text);
   }
 
-  private get inputMayCome(): boolean {
-    return (this.input?.isLive ?? this.core.board.hasConsoleUart) && !this.core.emulator.console.hasEnded;
+  /** Whether someone may yet type, and so end a wait in STOP. */
+  private get awaitsConsole(): boolean {
+    const { board, emulator } = this.core;
+    const { cpu, console } = emulator;
+    const isDeaf = cpu.status === "stopped" && (cpu.sr & Sr.InterruptMask) === Sr.InterruptMask;
+    return (this.input?.isLive ?? true) && board.inputCanInterrupt && !console.hasEnded && !isDeaf;
   }
 
   private judgeOutput(): Outcome<never> | undefined {
@@ -134,8 +138,9 @@ export class Runner {
       case "input":
         return undefined;
       case "idle": {
-        if (this.inputMayCome && (cpu.sr & Sr.InterruptMask) !== Sr.InterruptMask) return undefined;
-        const notes = this.core.emulator.console.hasEnded ? ["the console's input has ended"] : [];
+        if (this.awaitsConsole) return undefined;
+        const { board, emulator } = this.core;
+        const notes = board.inputCanInterrupt && emulator.console.hasEnded ? ["the console's input has ended"] : [];
         const report = formatReport(this.core, "STOP with nothing to wake it", (cpu.pc - 4) >>> 0, notes);
         return { reason: "crash", exitStatus: ExitStatus.Crash, message: `crash: ${report}` };
       }
