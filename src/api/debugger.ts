@@ -121,6 +121,11 @@ export class Debugger {
     return toDebugStop(this.#core, session, ending);
   }
 
+  /** Puts the machine back as it was when the debugger was made. Breakpoints stay, and history starts anew. */
+  restart(): void {
+    this.#session.restart();
+  }
+
   /** The routine that is running comes first. */
   backtrace(): StackFrame[] {
     return backtrace(this.#core);

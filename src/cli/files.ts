@@ -30,7 +30,7 @@ export function fileError(verb: "read" | "write", path: string, error: unknown):
 }
 
 /** The descriptor that a name such as /dev/stdout stands for. Opening it anew would fail on a socket, or truncate a log. */
-function descriptorFor(path: string, dash: number): number | undefined {
+export function descriptorFor(path: string, dash: number): number | undefined {
   if (path === "-") return dash;
   const standard = ["/dev/stdin", "/dev/stdout", "/dev/stderr"].indexOf(path);
   if (standard >= 0) return standard;

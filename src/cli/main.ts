@@ -5,6 +5,7 @@ import manifest from "../../package.json" with { type: "json" };
 import { InputError } from "../errors.ts";
 import * as asm from "./commands/asm.ts";
 import * as convert from "./commands/convert.ts";
+import * as debug from "./commands/debug.ts";
 import * as disasm from "./commands/disasm.ts";
 import * as info from "./commands/info.ts";
 import * as run from "./commands/run.ts";
@@ -32,7 +33,7 @@ const program = new Command("coldfire")
   .addHelpText("after", EXAMPLES)
   .configureOutput({ writeErr: (text) => say(text.trimEnd()) })
   .exitOverride();
-for (const command of [run, asm, disasm, convert, info, web]) command.register(program);
+for (const command of [run, debug, asm, disasm, convert, info, web]) command.register(program);
 
 // A reader that has seen enough, such as `head`, is no error.
 process.on("uncaughtException", (error: NodeJS.ErrnoException) =>

@@ -20,6 +20,7 @@ export interface RunOptions extends Pick<MachineOptions, "cpu" | "ram" | "engine
   gdb?: number;
   trace?: string;
   profile?: string;
+  profileMode?: "exact" | "sampling";
   coverage?: string;
   check?: boolean;
   allowDir?: string[];
@@ -76,7 +77,8 @@ export function addRunOptions(command: Command): Command {
     .option("--report <file>", "write the stop, the counts and the registers as JSON", parseText)
     .option("--save-state <file>", "write the whole machine when the run ends", parseText)
     .option("--trace <file>", "write each instruction, its cycles and what it changed", parseText)
-    .option("--profile <file>", "write the cycles by function and line", parseText)
+    .option("--profile <file>", "print the cycles by function and line, and write them for speedscope", parseText)
+    .addOption(choice("--profile-mode <mode>", "exact by default; sampling leaves the JIT on", ["exact", "sampling"]))
     .option("--coverage <file>", "write line coverage in lcov's format", parseText)
     .option("--pcap <file>", "record the Ethernet frames", parseText)
     .optionsGroup("Finding faults:")

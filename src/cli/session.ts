@@ -1,5 +1,6 @@
 // A run from start to end: the machine, whatever watches it, and the results.
 import { resolve } from "node:path";
+import { isatty } from "node:tty";
 import { coreOf } from "../api/core.ts";
 import type { Machine } from "../api/machine.ts";
 import { CORE_REGISTERS } from "../cpu/registers.ts";
@@ -11,20 +12,25 @@ import { type Outcome, Runner } from "./runner.ts";
 import { setUp } from "./setup.ts";
 
 const OUTPUT_OPTIONS = ["report", "trace", "profile", "coverage", "pcap", "saveState"] as const;
+const TOOL_OPTIONS = ["trace", "profile", "profileMode", "coverage", "check", "saveState"] as const;
 
-/** Gives the exit status. `drive` takes the place of one plain run, and then standard input is its own. */
+/** Gives the exit status. `drive` takes the place of one plain run, and then standard input is its own, but for a terminal during a run. */
 export async function runSession(
   files: readonly string[],
   options: RunOptions,
-  drive?: (runner: Runner) => Promise<Outcome>,
+  drive?: (runner: Runner, inputs: string[]) => Promise<Outcome>,
 ): Promise<number> {
   const { machine, inputs } = await setUp(files, options);
   checkOutputs(options, inputs);
-  const runner = new Runner(machine, options, { takesInput: !drive });
+  const runner = new Runner(machine, options, { takesInput: !drive || isatty(0) });
   const start = { cycles: machine.cycles, instructions: machine.instructions };
 
-  const outcome = await (drive?.(runner) ?? runner.run());
+  const usesTools = TOOL_OPTIONS.some((name) => options[name] !== undefined);
+  const finishTools = usesTools ? await (await import("./tools.ts")).attachTools(runner, options, inputs) : undefined;
+  const serveGdb = async (port: number): Promise<Outcome> => (await import("./gdb-server.ts")).serveGdb(runner, port);
+  const outcome = await (drive?.(runner, inputs) ?? (options.gdb === undefined ? runner.run() : serveGdb(options.gdb)));
   if (outcome.message) runner.say(outcome.message);
+  finishTools?.();
   if (options.until !== undefined && ["exit", "halt", "return"].includes(outcome.reason)) {
     runner.say(`note: the program ended before the console printed '${options.until}'`);
   }

@@ -23,7 +23,9 @@ export interface Setup {
 
 const TEXT_SAMPLE_BYTES = 512;
 
-export async function setUp(files: readonly string[], options: RunOptions): Promise<Setup> {
+export async function setUp(files: readonly string[], given: RunOptions): Promise<Setup> {
+  const state = given.loadState && new (await import("./saved-state.ts")).SavedState(given.loadState);
+  const options = state ? state.complete(given) : given;
   const inputs = [...files];
   const board = await findBoard(options.board, inputs);
   if (files.length === 0 && options.loadState === undefined && !board.images?.length) {
@@ -53,6 +55,7 @@ export async function setUp(files: readonly string[], options: RunOptions): Prom
     const { AllowedFiles } = await import("./allowed-files.ts");
     coreOf(machine).hostCalls.descriptors.files = new AllowedFiles(options.allowDir);
   }
+  if (state) state.loadInto(machine);
   return { machine, inputs };
 }
 

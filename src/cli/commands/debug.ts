@@ -1,0 +1,26 @@
+import type { Command } from "commander";
+import { InputError } from "../../errors.ts";
+import { addRunOptions, type RunOptions } from "../run-options.ts";
+import { tuneV8 } from "../tune-v8.ts";
+
+const MORE_HELP = `
+At its prompt, \`help\` lists the commands. They may also come from a pipe.
+
+Examples:
+  coldfire debug hello.s
+  coldfire debug firmware.elf --board mcf5208evb`;
+
+export function register(program: Command): void {
+  addRunOptions(program.command("debug").description("step through a program, forwards and backwards"))
+    .addHelpText("after", MORE_HELP)
+    .action(async (files: string[], options: RunOptions) => {
+      if (options.gdb !== undefined)
+        throw new InputError("--gdb is for `coldfire run`; this command is a debugger itself");
+      tuneV8();
+      const [{ runSession }, { runMonitor }] = await Promise.all([
+        import("../session.ts"),
+        import("../monitor/monitor.ts"),
+      ]);
+      process.exit(await runSession(files, options, runMonitor));
+    });
+}

@@ -1,0 +1,162 @@
+// What the monitor shows, as lines of text.
+import { isatty } from "node:tty";
+import type { Debugger } from "../../api/debugger.ts";
+import type { Machine } from "../../api/machine.ts";
+import { CORE_REGISTERS } from "../../cpu/registers.ts";
+import { formatFlags, Sr } from "../../cpu/status.ts";
+import type { Breakpoint } from "../../debug/events.ts";
+import { InputError } from "../../errors.ts";
+import { printable } from "../../formats/text.ts";
+import { hex, hexDigits } from "../../hex.ts";
+import { SourceLines } from "../source-lines.ts";
+
+const ROW_BYTES = 16;
+const LISTED_LINES = 5;
+
+export class Views {
+  private readonly sources = new SourceLines();
+  private readonly usesColour = isatty(1) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  /** The registers before the last move. */
+  private before: Record<string, number>;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly debug: Debugger,
+  ) {
+    this.before = { ...machine.registers };
+  }
+
+  /** Changes are marked from here on. */
+  remember(): void {
+    this.before = { ...this.machine.registers };
+  }
+
+  /** What the last move changed, in one line or none. */
+  changes(): string[] {
+    const { registers } = this.machine;
+    const names = this.registerNames.filter((name) => name !== "pc" && registers[name] !== this.before[name]);
+    const show = (name: string): string =>
+      name === "sr"
+        ? `sr=${hexDigits(registers.sr, 4)} ${formatFlags(registers.sr)}`
+        : `${name}=${hexDigits(registers[name])}`;
+    return chunks(names.map(show), 6).map((row) => `        ${this.highlight(row.join("  "))}`);
+  }
+
+  /** The source line and the instruction that come next. */
+  position(): string[] {
+    const { pc } = this.machine.registers;
+    const source = this.machine.lineAt(pc);
+    const line =
+      source && (this.sources.numbered(source.file, source.line) ?? printable(`${source.file}:${source.line}`));
+    return [...(line ? [line] : []), ...this.disassembly(pc, 1).lines];
+  }
+
+  registers(showsAll: boolean): string[] {
+    const { registers, cycles, instructions } = this.machine;
+    const { sr } = registers;
+    const cell = (name: string, width = 2, digits = 8): string => {
+      const value = hexDigits(registers[name], digits);
+      return `${name.padEnd(width)} ${registers[name] === this.before[name] ? `${value} ` : this.highlight(`${value}*`)}`;
+    };
+    const general = this.registerNames.slice(0, 16).map((name) => cell(name));
+    const others = this.registerNames
+      .filter((name) => showsAll && !(name in CORE_REGISTERS))
+      .map((name) => cell(name, 8));
+    const mode = `${sr & Sr.Supervisor ? "supervisor" : "user"}, mask ${(sr >> 8) & 7}${sr & Sr.Trace ? ", trace" : ""}`;
+    return [
+      ...chunks(general, 4),
+      [`pc ${hexDigits(registers.pc)} `, cell("sr", 2, 4), `${formatFlags(sr)} (${mode})`],
+      ...chunks(others, 4),
+      [`${cycles} cycles, ${instructions} instructions`],
+    ].map((row) => row.join("  ").trimEnd());
+  }
+
+  memory(start: number, length: number): string[] {
+    const bytes = Array.from({ length: Math.min(length, 2 ** 32 - start) }, (_, at) =>
+      this.machine.memory.peek(start + at),
+    );
+    if (bytes.every((byte) => byte === undefined)) throw new InputError(`there is no memory at ${hex(start)}`);
+    return chunks(bytes, ROW_BYTES).map((row, index) => {
+      const digits = chunks(
+        row.map((byte) => (byte === undefined ? "--" : hexDigits(byte, 2))),
+        4,
+      ).map((long) => long.join(" "));
+      const text = row.map((byte = 0) => (byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : ".")).join("");
+      return `${hexDigits(start + index * ROW_BYTES)}  ${digits.join("  ").padEnd(50)}  ${text}`;
+    });
+  }
+
+  /** `end` is where the next listing would start. */
+  disassembly(start: number, count: number): { lines: string[]; end: number } {
+    const { machine } = this;
+    const stops = this.debug.breakpoints.flatMap(({ kind, addresses }) => (kind === "execute" ? addresses : []));
+    let end = start;
+    const lines = machine.disassemble(start, count).map(({ address, bytes, text, cycles = "" }) => {
+      end = address + bytes.length;
+      const mark = (stops.includes(address) ? "*" : " ") + (address === machine.registers.pc ? "=>" : "  ");
+      return printable(
+        `${mark} ${hexDigits(address)}  ${(machine.symbolAt(address) ?? "").padEnd(19)} ${text.padEnd(34)} ${cycles}`,
+      ).trimEnd();
+    });
+    return { lines, end };
+  }
+
+  source(address: number): string[] {
+    const { machine } = this;
+    const source = machine.lineAt(address);
+    if (!source) throw new InputError(`no source line is known for ${hex(address)}; \`disassemble\` shows the code`);
+    const here = machine.lineAt(machine.registers.pc);
+    const lines = Array.from({ length: 2 * LISTED_LINES + 1 }, (_, at) => source.line - LISTED_LINES + at).flatMap(
+      (line) => {
+        const text = this.sources.numbered(source.file, line);
+        return text === undefined ? [] : `${here?.file === source.file && here.line === line ? "=>" : "  "}${text}`;
+      },
+    );
+    if (lines.length === 0) throw new InputError(`cannot read line ${source.line} of ${source.file}`);
+    return lines;
+  }
+
+  backtrace(): string[] {
+    return this.debug.backtrace().flatMap(({ pc, symbol, file, line, exception }, index) => {
+      const frame = printable(
+        `#${String(index).padEnd(2)} ${hex(pc)}${symbol ? ` in ${symbol}` : ""}${file ? ` (${file}:${line})` : ""}`,
+      );
+      if (!exception) return frame;
+      const { name, vector, address, format, faultStatus, sr } = exception;
+      const status = faultStatus ? `, fault status ${faultStatus}` : "";
+      return [
+        `    <${name}: vector ${vector}, frame at ${hex(address)}, format ${format}${status}, sr ${hexDigits(sr, 4)}>`,
+        frame,
+      ];
+    });
+  }
+
+  breakpoint({ id, kind, place, addresses, length, condition, hits }: Breakpoint): string {
+    const what = kind === "execute" ? `breakpoint ${id} at` : `${kind} watchpoint ${id} on`;
+    const where = addresses.map((address) => hex(address)).join(", ") + (kind === "execute" ? "" : `, ${length} bytes`);
+    const count = hits > 0 ? `, hit ${hits === 1 ? "once" : `${hits} times`}` : "";
+    return `${what} ${place} (${where})${condition ? ` if ${condition}` : ""}${count}`;
+  }
+
+  value(value: number): string {
+    if (value > 0xffff_ffff || value < 0) return String(value);
+    const character = value >= 0x20 && value < 0x7f ? `'${String.fromCharCode(value)}'` : undefined;
+    return [hex(value), value, value >= 2 ** 31 ? value | 0 : undefined, character, this.machine.symbolAt(value)]
+      .filter((form) => form !== undefined)
+      .join("  ");
+  }
+
+  private get registerNames(): string[] {
+    return Object.keys(this.machine.registers).filter((name) => name !== "sp");
+  }
+
+  private highlight(text: string): string {
+    return this.usesColour ? `\x1b[1;33m${text}\x1b[0m` : text;
+  }
+}
+
+function chunks<T>(items: T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}
