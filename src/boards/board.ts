@@ -164,7 +164,7 @@ function actAsMonitor({ cpu }: Emulator, chip: Chip, monitor: MonitorDefinition,
     const device = chip.device(deviceName, path);
     const registers = new Map(device.registers.map((register) => [register.name, register]));
     const register = registers.get(name);
-    if (!register) throw notOneOf(path, `register of '${deviceName}'`, name, registers.keys());
+    if (!register) throw notOneOf(path, "register", name, registers.keys());
     const value = toNumber(write.value);
     if (value >= 256 ** register.size) {
       throw new BoardError(

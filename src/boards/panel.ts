@@ -28,7 +28,7 @@ class Pin {
     this.device = chip.device(device, [...path, "device"]);
     const pins = new Map(this.device.ports.flatMap((port) => [...port.names].map(([name]) => [name, port])));
     const port = pins.get(pin);
-    if (!port) throw notOneOf([...path, "pin"], `pin of '${device}'`, pin, pins.keys());
+    if (!port) throw notOneOf([...path, "pin"], "pin", pin, pins.keys());
     this.port = port;
     this.bit = port.names.get(pin) as number;
     this.activeLevel = activeLow ? 0 : 1;
