@@ -1,0 +1,75 @@
+// Colours for assembly. A word is coloured by its place in the statement, so this needs no list of instructions.
+import { HighlightStyle, StreamLanguage, type StringStream, syntaxHighlighting } from "@codemirror/language";
+import type { Extension } from "@codemirror/state";
+import { tags } from "@lezer/highlight";
+import type { Dialect } from "../worker/protocol.ts";
+
+interface State {
+  inOperands: boolean;
+  inBlockComment: boolean;
+}
+
+export const WORD = /[\w.$@]+/;
+const REGISTER = /^%?([ad][0-7]|sp|fp|pc|sr|ccr|usp|vbr|acc[0-3]?|macsr)\b(\.[wlu]\b)?|^%[a-z]\w*/i;
+const NUMBER = /^#?-?(0x[\da-f]+|\$[\da-f]+|%[01]+|0b[01]+|\d+)\b|^#/i;
+const STRING = /^"(\\.|[^"\\])*"?|^'[^']*'|^'\\?./;
+
+function readComment(stream: StringStream, state: State, dialect: Dialect): boolean {
+  if (state.inBlockComment || stream.match("/*")) {
+    state.inBlockComment = !stream.match(/^.*?\*\//);
+    if (state.inBlockComment) stream.skipToEnd();
+    return true;
+  }
+  const isFirst = stream.pos === stream.string.search(/\S/);
+  if (dialect === "gnu") return Boolean(stream.match(isFirst ? /^([|#*]|\/\/).*/ : /^(\||\/\/).*/));
+  return Boolean(stream.match(isFirst ? /^([;*]|\/\/).*/ : /^(;|\/\/).*/));
+}
+
+function readToken(stream: StringStream, state: State, dialect: Dialect): string | null {
+  if (stream.sol()) state.inOperands = false;
+  if (stream.eatSpace()) return null;
+  if (readComment(stream, state, dialect)) return "comment";
+  if (stream.eat(";")) {
+    state.inOperands = false;
+    return null;
+  }
+  if (!state.inOperands) {
+    const needsNoColon = dialect !== "gnu" && stream.sol();
+    if (stream.match(/^[\w.$@]+(:+|(?=\s*=))/) || (needsNoColon && stream.match(/^[\w@][\w.$]*/))) return "labelName";
+    state.inOperands = true;
+    if (stream.match(/^(\.[\w.]+|(d[cs]b?\.\w|org|equ|end[mrc]?|section|macro|include)\b)/i)) return "meta";
+    if (stream.match(WORD)) return "keyword";
+  }
+  if (stream.match(STRING)) return "string";
+  if (stream.match(REGISTER)) return "atom";
+  if (stream.match(NUMBER)) return "number";
+  if (stream.match(WORD)) return "variableName";
+  stream.next();
+  return null;
+}
+
+function define(dialect: Dialect): StreamLanguage<State> {
+  return StreamLanguage.define<State>({
+    startState: () => ({ inOperands: false, inBlockComment: false }),
+    token: (stream, state) => readToken(stream, state, dialect),
+    languageData: { commentTokens: { line: dialect === "gnu" ? "|" : ";" } },
+  });
+}
+
+export const LANGUAGES: Record<Dialect, Extension> = {
+  gnu: define("gnu"),
+  motorola: define("motorola"),
+  codewarrior: define("codewarrior"),
+};
+
+export const colours = syntaxHighlighting(
+  HighlightStyle.define([
+    { tag: tags.comment, class: "code-comment" },
+    { tag: tags.labelName, class: "code-label" },
+    { tag: tags.meta, class: "code-directive" },
+    { tag: tags.keyword, class: "code-mnemonic" },
+    { tag: tags.string, class: "code-string" },
+    { tag: tags.atom, class: "code-register" },
+    { tag: tags.number, class: "code-number" },
+  ]),
+);

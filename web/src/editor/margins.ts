@@ -1,0 +1,134 @@
+// What stands beside and behind the text: breakpoints, the current line, bytes, cycles and heat.
+// All of it is attached to lines, and so follows them through edits.
+import {
+  type EditorState,
+  type Extension,
+  RangeSet,
+  type RangeValue,
+  StateEffect,
+  StateField,
+} from "@codemirror/state";
+import { Decoration, EditorView, GutterMarker, gutter, lineNumbers } from "@codemirror/view";
+import { formatCount, formatShare, hexDigits } from "../format.ts";
+import type { LineCode, LineHeat } from "../worker/protocol.ts";
+
+class LineMarks<T extends RangeValue> {
+  private readonly replace = StateEffect.define<[line: number, mark: T][]>();
+  readonly field = StateField.define<RangeSet<T>>({
+    create: () => RangeSet.empty,
+    update: (marks, { changes, effects, newDoc }) => {
+      const fresh = effects.findLast((effect) => effect.is(this.replace))?.value as [number, T][] | undefined;
+      if (!fresh) return marks.map(changes);
+      const present = fresh.filter(([line]) => line >= 1 && line <= newDoc.lines);
+      return RangeSet.of(
+        present.map(([line, mark]) => mark.range(newDoc.line(line).from)),
+        true,
+      );
+    },
+  });
+
+  set(marks: [line: number, mark: T][]): StateEffect<unknown> {
+    return this.replace.of(marks);
+  }
+
+  lines(state: EditorState): number[] {
+    const lines = new Set<number>();
+    for (const mark = state.field(this.field).iter(); mark.value; mark.next()) {
+      lines.add(state.doc.lineAt(mark.from).number);
+    }
+    return [...lines];
+  }
+
+  /** After an edit a mark may be in the middle of its line, where a gutter does not look. */
+  atLineStarts(state: EditorState): RangeSet<T> {
+    const ranges = [];
+    let last = -1;
+    for (const mark = state.field(this.field).iter(); mark.value; mark.next()) {
+      const { from } = state.doc.lineAt(mark.from);
+      if (from !== last) ranges.push(mark.value.range(from));
+      last = from;
+    }
+    return RangeSet.of(ranges);
+  }
+}
+
+function span(className: string, text = "", title = ""): HTMLElement {
+  return Object.assign(document.createElement("span"), { className, textContent: text, title });
+}
+
+class Marker extends GutterMarker {
+  /** A new line typed at the start of a marked one takes the mark down with the text. */
+  override startSide = 1;
+  override endSide = 1;
+
+  constructor(override readonly toDOM: () => Node) {
+    super();
+  }
+}
+
+const breakpoints = new LineMarks<Marker>();
+const current = new LineMarks<Decoration>();
+const code = new LineMarks<Marker>();
+const heat = new LineMarks<Marker>();
+
+const BREAKPOINT = new Marker(() => span("breakpoint", "", "Breakpoint"));
+
+export function showBreakpoints(lines: readonly number[]): StateEffect<unknown> {
+  return breakpoints.set(lines.map((line) => [line, BREAKPOINT]));
+}
+
+export function breakpointLines(state: EditorState): number[] {
+  return breakpoints.lines(state);
+}
+
+export function showCurrentLine(line: number | undefined, hasCrashed: boolean): StateEffect<unknown> {
+  const decoration = Decoration.line({ class: hasCrashed ? "current-line crashed" : "current-line" });
+  return current.set(line === undefined ? [] : [[line, decoration]]);
+}
+
+export function showCode(lines: readonly LineCode[]): StateEffect<unknown> {
+  return code.set(lines.map((line) => [line.line, new Marker(() => drawCode(line))]));
+}
+
+function drawCode({ address, bytes, size, timing = "" }: LineCode): Node {
+  const cell = span("line-code");
+  cell.append(
+    span("line-bytes", bytes, `${formatCount(size)} ${size === 1 ? "byte" : "bytes"} at ${hexDigits(address)}`),
+    span("line-cycles", timing.replace(/\(.*?\)/g, ""), timing && `cycles(reads/writes): ${timing}`),
+  );
+  return cell;
+}
+
+export function showHeat(lines: readonly LineHeat[], total: number): StateEffect<unknown> {
+  const most = lines.reduce((most, { cycles }) => Math.max(most, cycles), 1);
+  const draw = (cycles: number): Node => {
+    const cell = span("line-heat", "", `${formatShare(cycles / total)} of the run's cycles`);
+    cell.appendChild(span("heat-bar")).style.width = `${(100 * cycles) / most}%`;
+    return cell;
+  };
+  return heat.set(lines.map(({ line, cycles }) => [line, new Marker(() => draw(cycles))]));
+}
+
+export function margins(toggleBreakpoint: (line: number) => void): Extension {
+  const domEventHandlers = {
+    click(view: EditorView, { from }: { from: number }): boolean {
+      toggleBreakpoint(view.state.doc.lineAt(from).number);
+      return true;
+    },
+  };
+  const after = (name: string, marks: LineMarks<Marker>): Extension =>
+    gutter({ class: name, side: "after", markers: ({ state }) => state.field(marks.field) });
+  return [
+    [breakpoints, current, code, heat].map(({ field }) => field),
+    EditorView.decorations.from(current.field),
+    gutter({
+      class: "breakpoint-gutter",
+      renderEmptyElements: true,
+      markers: ({ state }) => breakpoints.atLineStarts(state),
+      domEventHandlers,
+    }),
+    lineNumbers({ domEventHandlers }),
+    after("code-gutter", code),
+    after("heat-gutter", heat),
+  ];
+}

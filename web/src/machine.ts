@@ -1,0 +1,159 @@
+// The page's side of the worker: what is known of the machine, and the effects that keep the worker up to date.
+import { batch, computed, effect, signal } from "@preact/signals";
+import { InputError } from "../../src/index.ts";
+import { reportFailure } from "./ui/notices.tsx";
+import type { Program } from "./work/program.ts";
+import { changeFile, opening, program, settings } from "./work/work.ts";
+import type { Build, Catalog, Method, Motion, News, Reply, Speed, Status, Watch } from "./worker/protocol.ts";
+import type { Session } from "./worker/session.ts";
+
+/** How long typing must pause before the text is assembled. */
+const TYPING_PAUSE_MS = 350;
+
+export const catalog = signal<Catalog>({ boards: [], parts: [] });
+export const build = signal<Build | undefined>(undefined);
+/** The files that `build` is about. */
+export const builtFiles = signal<Program["files"]>([]);
+export const status = signal<Status | undefined>(undefined);
+/** The registers at the rest before this one. */
+export const earlierRegisters = signal<Status["registers"]>({});
+export const speed = signal<Speed>("full");
+export const addressBreakpoints = signal<number[]>([]);
+export const watches = signal<Watch[]>([]);
+
+export const isRunning = computed(() => status.value?.phase === "running" || status.value?.phase === "waiting");
+/** At full speed the PC is nowhere in particular. */
+export const isBlurred = computed(() => status.value?.phase === "running" && typeof speed.value !== "number");
+export const currentLine = computed(() => (isBlurred.value || status.value?.isStale ? undefined : status.value?.place));
+const NO_HEAT = { lines: [], total: 0 };
+export const heat = computed(() => (!status.value?.isStale && status.value?.heat) || NO_HEAT);
+
+/** The console puts itself here. */
+export const consoleSink = { write: (_bytes: Uint8Array, done: () => void): void => done(), clear: (): void => {} };
+
+const worker = new Worker(new URL("./worker/worker.ts", import.meta.url), { type: "module" });
+const unanswered = new Map<number, (reply: Reply) => void>();
+let lastId = 0;
+
+export function ask<Name extends Method>(
+  method: Name,
+  ...parameters: Parameters<Session[Name]>
+): Promise<Awaited<ReturnType<Session[Name]>>> {
+  return new Promise((resolve, reject) => {
+    unanswered.set(++lastId, (reply) => {
+      if (reply.kind === "result") resolve(reply.value as never);
+      else reject(reply.isInputError ? new InputError(reply.message) : new Error(reply.message));
+    });
+    worker.postMessage({ id: lastId, method, parameters });
+  });
+}
+
+/** Asks, and shows a failure to the user. */
+export function tell<Name extends Method>(method: Name, ...parameters: Parameters<Session[Name]>): void {
+  ask(method, ...parameters).catch(reportFailure);
+}
+
+worker.onerror = ({ message }) => reportFailure(new Error(`the machine has failed: ${message ?? "it did not load"}`));
+worker.onmessage = ({ data }: MessageEvent<News | Reply>) => {
+  if (data.kind === "status") {
+    takeStatus(data.status);
+  } else if (data.kind === "output") {
+    consoleSink.write(data.bytes, () => tell("outputShown", data.bytes.length));
+  } else if (data.kind === "clear") {
+    consoleSink.clear();
+  } else {
+    unanswered.get(data.id)?.(data);
+    unanswered.delete(data.id);
+  }
+};
+
+let lastRest: Status | undefined;
+
+function takeStatus(next: Status | undefined): void {
+  batch(() => {
+    if (next && next.rests !== lastRest?.rests) {
+      earlierRegisters.value = next.phase === "ready" ? {} : (lastRest?.registers ?? {});
+      lastRest = next;
+    }
+    status.value = next;
+  });
+}
+
+let sent: { program: Program; opening: number; done: Promise<void> } | undefined;
+
+/** Breakpoints and names are part of a program too, and change nothing that is built. */
+function buildsAlike(a: Program, b: Program): boolean {
+  return (
+    sameSetUp(a, b) && a.files.every(({ name, text }, at) => name === b.files[at].name && text === b.files[at].text)
+  );
+}
+
+function sameSetUp(a: Program, b: Program): boolean {
+  return a.board === b.board && a.cpu === b.cpu && a.image === b.image && a.files.length === b.files.length;
+}
+
+/** Gives the worker the program as it is now, unless it has it. */
+export function buildNow(): Promise<void> {
+  const current = program.peek();
+  const isSame = sent?.opening === opening.peek();
+  if (sent && isSame && buildsAlike(sent.program, current)) return sent.done;
+  const isEdit = sent !== undefined && isSame && sameSetUp(sent.program, current);
+  const done = ask("setProgram", current, isEdit).then((result) =>
+    batch(() => {
+      build.value = result;
+      builtFiles.value = current.files;
+    }),
+  );
+  sent = { program: current, opening: opening.peek(), done: done.catch(reportFailure) };
+  return sent.done;
+}
+
+/** Gives false if the program has errors. */
+export async function move(motion: Motion, bySourceLine: boolean): Promise<boolean> {
+  await buildNow();
+  if (!build.peek()?.succeeded) return false;
+  await ask("move", motion, bySourceLine);
+  return true;
+}
+
+function toggled(list: readonly number[], item: number): number[] {
+  return list.includes(item) ? list.filter((other) => other !== item) : [...list, item].sort((a, b) => a - b);
+}
+
+/** A new breakpoint slides down to a line that has an instruction. */
+export async function toggleLineBreakpoint(name: string, line: number): Promise<void> {
+  await buildNow();
+  const { breakpoints = [] } = program.peek().files.find((file) => file.name === name) ?? {};
+  const lines = build.peek()?.files.get(name)?.lines;
+  const target = breakpoints.includes(line) ? line : lines?.find((code) => code.line >= line && code.timing)?.line;
+  changeFile(name, { breakpoints: toggled(breakpoints, target ?? line) });
+}
+
+export function toggleAddressBreakpoint(address: number): void {
+  addressBreakpoints.value = toggled(addressBreakpoints.peek(), address);
+}
+
+export function connectWorker(): void {
+  ask("catalog").then((known) => (catalog.value = known), reportFailure);
+  effect(() => tell("setSpeed", speed.value));
+  const check = computed(() => settings.value.check);
+  effect(() => tell("setCheck", check.value));
+  effect(() => {
+    if (opening.value === sent?.opening) return;
+    addressBreakpoints.value = [];
+    watches.value = [];
+    build.value = undefined;
+    builtFiles.value = [];
+  });
+  effect(() => {
+    const isTyping = sent && sent.opening === opening.value && sameSetUp(sent.program, program.value);
+    const timer = setTimeout(buildNow, program.value && isTyping ? TYPING_PAUSE_MS : 0);
+    return () => clearTimeout(timer);
+  });
+  effect(() => {
+    const lines = program.value.files.flatMap(({ name, breakpoints }) =>
+      breakpoints.map((line) => ({ file: name, line })),
+    );
+    tell("setBreakpoints", { lines, addresses: addressBreakpoints.value, watches: watches.value });
+  });
+}

@@ -1,0 +1,89 @@
+// The page: its layout, and the order in which it starts.
+import "@xterm/xterm/css/xterm.css";
+import "./styles/base.css";
+import "./styles/layout.css";
+import "./styles/source.css";
+import "./styles/panels.css";
+import { signal } from "@preact/signals";
+import { type JSX, render } from "preact";
+import { COMMANDS, listenForKeys } from "./commands.ts";
+import { build, connectWorker } from "./machine.ts";
+import { Board } from "./panels/board.tsx";
+import { Console } from "./panels/console.tsx";
+import { chooseFiles, openFiles } from "./panels/file-menu.tsx";
+import { showHelp } from "./panels/help.tsx";
+import { Inspector } from "./panels/inspector.tsx";
+import { Registers } from "./panels/registers.tsx";
+import { Source } from "./panels/source.tsx";
+import { StatusBar } from "./panels/status-bar.tsx";
+import { Toolbar } from "./panels/toolbar.tsx";
+import { Dialogs } from "./ui/dialog.tsx";
+import { Notices, reportFailure } from "./ui/notices.tsx";
+import { Splitter } from "./ui/splitter.tsx";
+import { followMachine } from "./view.ts";
+import { restoreWork } from "./work/work.ts";
+
+const SUGGESTED_SYMBOLS = 500;
+
+const sideShare = signal(30);
+const bottomShare = signal(29);
+
+function Symbols(): JSX.Element {
+  return (
+    <datalist id="symbols">
+      {build.value?.words.symbols.slice(0, SUGGESTED_SYMBOLS).map((name) => (
+        <option key={name} value={name} />
+      ))}
+    </datalist>
+  );
+}
+
+function Workbench(): JSX.Element {
+  return (
+    <>
+      <Toolbar />
+      <main style={{ "--side": `${sideShare.value}%`, "--bottom": `${bottomShare.value}%` }}>
+        <div class="work">
+          <Source />
+          <Splitter label="Height of the console" orientation="horizontal" share={bottomShare} />
+          <div class="bottom">
+            <Console />
+            <Board />
+          </div>
+        </div>
+        <Splitter label="Width of the registers" orientation="vertical" share={sideShare} />
+        <div class="side">
+          <Registers />
+          <Inspector />
+        </div>
+      </main>
+      <StatusBar />
+      <Symbols />
+      <Notices />
+      <Dialogs />
+    </>
+  );
+}
+
+/** Files are taken wherever they are dropped, ahead of the editor, which would paste them. */
+function listenForDrops(): void {
+  const onDrag = (event: DragEvent): void => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    document.body.classList.toggle("dropping", event.type === "dragover");
+    if (event.type === "drop") openFiles([...event.dataTransfer.files]).catch(reportFailure);
+  };
+  for (const type of ["dragover", "dragleave", "drop"] as const) addEventListener(type, onDrag, { capture: true });
+}
+
+await restoreWork();
+connectWorker();
+followMachine();
+render(<Workbench />, document.getElementById("workbench") as HTMLElement);
+listenForDrops();
+listenForKeys([
+  ...Object.values(COMMANDS),
+  { label: "Open", description: "Open files", keys: ["Ctrl+O"], perform: chooseFiles },
+  { label: "Help", description: "Help and settings", keys: ["F1"], perform: showHelp },
+]);

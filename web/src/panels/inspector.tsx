@@ -1,0 +1,103 @@
+// The tabs under the registers, and the three of them that are plain lists.
+import type { JSX } from "preact";
+import { formatValue, hexDigits } from "../format.ts";
+import { ask } from "../machine.ts";
+import { Tabs } from "../ui/tabs.tsx";
+import { INSPECTORS, inspector, showAddress, showLine } from "../view.ts";
+import { settings } from "../work/work.ts";
+import { useAnswer } from "./hooks.ts";
+import { Encoding } from "./instruction.tsx";
+import { Memory } from "./memory.tsx";
+
+function Stack(): JSX.Element {
+  const rows = useAnswer(() => ask("stack")).value ?? [];
+  if (rows.length === 0) return <p class="empty">The stack is empty.</p>;
+  return (
+    <div class="body">
+      <table class="listing stack" aria-label="Stack">
+        <tbody>
+          {rows.map(({ address, size, value, note, isExceptionFrame }, index) => (
+            <tr key={address} class={isExceptionFrame ? "exception" : undefined}>
+              <th scope="row">{index === 0 ? "SP" : `+${address - rows[0].address}`}</th>
+              <td class="muted">{hexDigits(address)}</td>
+              <td>{formatValue(value, settings.value.radix, 2 * size)}</td>
+              <td class="note">{note}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+function Calls(): JSX.Element {
+  const rows = useAnswer(() => ask("calls")).value ?? [];
+  return (
+    <ol class="body calls" aria-label="Call stack, innermost first">
+      {rows.map(({ pc, name, place, exception }, index) => (
+        <li key={index}>
+          {exception && <p class="exception">{exception}</p>}
+          <button type="button" onClick={() => (place ? showLine(place, true) : showAddress(pc))}>
+            <span>{name}</span>
+            <span class="muted">{place ? `${place.file}:${place.line}` : hexDigits(pc)}</span>
+          </button>
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+function Devices(): JSX.Element {
+  const devices = useAnswer(() => ask("devices")).value ?? [];
+  if (devices.length === 0) return <p class="empty">This board has no devices. Choose another under Board.</p>;
+  return (
+    <div class="body devices">
+      {devices.map(({ name, base, registers }) => (
+        <details key={name} open={devices.length === 1 || undefined}>
+          <summary>
+            {name} <span class="muted">{base === undefined ? "not mapped" : hexDigits(base)}</span>
+          </summary>
+          <table class="listing" aria-label={name}>
+            <tbody>
+              {registers.map(({ name, address, size, value }) => (
+                <tr key={name}>
+                  <th scope="row">{name}</th>
+                  <td class="muted">{hexDigits(address)}</td>
+                  <td>{hexDigits(value, 2 * size)}</td>
+                  <td class="muted">
+                    {size <= 2 &&
+                      value
+                        .toString(2)
+                        .padStart(8 * size, "0")
+                        .replace(/.{4}(?!$)/g, "$& ")}
+                  </td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </details>
+      ))}
+    </div>
+  );
+}
+
+const PANELS = { Memory, Stack, Calls, Devices, Encoding };
+
+export function Inspector(): JSX.Element {
+  const Panel = PANELS[inspector.value];
+  return (
+    <section class="panel inspector" aria-label="Inspector" data-panel tabIndex={-1}>
+      <header>
+        <Tabs
+          label="Views"
+          names={INSPECTORS}
+          selected={INSPECTORS.indexOf(inspector.value)}
+          onSelect={(index) => (inspector.value = INSPECTORS[index])}
+        />
+      </header>
+      <div class="tab-panel" role="tabpanel" aria-label={inspector.value}>
+        <Panel />
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,60 @@
+// Text fields that act on Enter.
+import { useSignal } from "@preact/signals";
+import type { JSX } from "preact";
+import { dismissNotice, reportFailure } from "./notices.tsx";
+
+const PLAIN = { spellcheck: false, autocomplete: "off", autocapitalize: "off" } as const;
+
+interface ValueFieldProps {
+  label: string;
+  text: string;
+  title?: string;
+  isChanged?: boolean;
+  onCommit(text: string): Promise<unknown>;
+}
+
+/** A value that looks like text until it has the focus. Enter or leaving commits an edit, and Escape drops it. */
+export function ValueField({ label, text, title, isChanged, onCommit }: ValueFieldProps): JSX.Element {
+  const draft = useSignal<string | undefined>(undefined);
+  const commit = (): void => {
+    const typed = draft.value?.trim();
+    draft.value = undefined;
+    if (typed) onCommit(typed).then(dismissNotice, reportFailure);
+  };
+  return (
+    <input
+      {...PLAIN}
+      type="text"
+      class={isChanged ? "value changed" : "value"}
+      aria-label={label}
+      title={title}
+      value={draft.value ?? text}
+      onFocus={(event) => event.currentTarget.select()}
+      onInput={(event) => {
+        draft.value = event.currentTarget.value;
+      }}
+      onBlur={commit}
+      onKeyDown={({ key }) => {
+        if (key === "Enter") commit();
+        if (key === "Escape") draft.value = undefined;
+      }}
+    />
+  );
+}
+
+export function GoToField({ label, onGo }: { label: string; onGo(text: string): Promise<unknown> }): JSX.Element {
+  return (
+    <input
+      {...PLAIN}
+      type="text"
+      class="go-to"
+      aria-label={label}
+      placeholder="Go to: label, a0, 0x400"
+      list="symbols"
+      enterkeyhint="go"
+      onKeyDown={({ key, currentTarget: { value } }) => {
+        if (key === "Enter" && value.trim()) onGo(value).then(dismissNotice, reportFailure);
+      }}
+    />
+  );
+}

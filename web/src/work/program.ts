@@ -1,0 +1,114 @@
+// What the user works on, and its JSON form, which links and the browser's storage share.
+import * as z from "zod/mini";
+import { InputError } from "../../../src/index.ts";
+import { MAX_FILES, MAX_SOURCE_CHARACTERS, MIB } from "../limits.ts";
+
+export interface TextFile {
+  name: string;
+  text: string;
+  /** Line numbers, from 1. */
+  breakpoints: number[];
+}
+
+/** ELF, S-records, Intel HEX or a raw binary. */
+export interface ImageFile {
+  name: string;
+  bytes: Uint8Array;
+  loadAddress?: number;
+}
+
+export interface Program {
+  name: string;
+  /** With an image they are not assembled, and only show the lines that its debugging records name. */
+  files: TextFile[];
+  image?: ImageFile;
+  /** A built-in board, or one of the files. */
+  board: string;
+  /** Overrides the board's part. */
+  cpu?: string;
+}
+
+export const DEFAULT_BOARD = "sandbox";
+export const FORMAT_VERSION = 1;
+
+const fileName = z.string().check(z.minLength(1), z.maxLength(255));
+const programRecord = z.object({
+  version: z.literal(FORMAT_VERSION),
+  name: fileName,
+  files: z.array(z.object({ name: fileName, text: z.string(), breakpoints: z.optional(z.array(z.uint32())) })),
+  /** A link carries the bytes as `base64`. Saved work keeps them apart. */
+  image: z.optional(z.object({ name: fileName, loadAddress: z.optional(z.uint32()), base64: z.optional(z.base64()) })),
+  board: z.optional(fileName),
+  cpu: z.optional(fileName),
+});
+
+export function toBase64(bytes: Uint8Array): string {
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+}
+
+export function fromBase64(text: string): Uint8Array {
+  return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+}
+
+export function writeProgram({ image, ...rest }: Program, withImageBytes: boolean): string {
+  const base64 = image && withImageBytes ? toBase64(image.bytes) : undefined;
+  const imageRecord = image && { name: image.name, loadAddress: image.loadAddress, base64 };
+  return JSON.stringify({ version: FORMAT_VERSION, ...rest, image: imageRecord });
+}
+
+/** `subject` begins each message, as in "the link". */
+export function readProgram(json: string, subject: string): Program {
+  let value: { version?: unknown } | null;
+  try {
+    value = JSON.parse(json);
+  } catch {
+    throw new InputError(`${subject} is damaged: it is not JSON`);
+  }
+  if (typeof value?.version === "number") checkVersion(value.version, subject);
+  const { data, error } = programRecord.safeParse(value);
+  if (error) throw new InputError(`${subject} is damaged: its ${error.issues[0].path.join(".") || "form"} is wrong`);
+  const { name, image, board = DEFAULT_BOARD, cpu } = data;
+  const files = data.files.map(({ name, text, breakpoints = [] }) => ({ name, text: unixLines(text), breakpoints }));
+  if (files.length === 0 && !image) throw new InputError(`${subject} holds no file`);
+  checkFiles(files, subject);
+  const bytes = fromBase64(image?.base64 ?? "");
+  return { name, files, board, cpu, image: image && { name: image.name, loadAddress: image.loadAddress, bytes } };
+}
+
+export function checkVersion(version: number, subject: string): void {
+  if (version <= FORMAT_VERSION) return;
+  throw new InputError(`${subject} has format ${version}; this workbench reads up to format ${FORMAT_VERSION}`);
+}
+
+export function checkFiles(files: readonly TextFile[], subject: string): void {
+  if (files.length > MAX_FILES) {
+    throw new InputError(`${subject} has ${files.length} files, more than the limit of ${MAX_FILES}`);
+  }
+  if (files.reduce((sum, { text }) => sum + text.length, 0) > MAX_SOURCE_CHARACTERS) {
+    throw new InputError(`${subject} has more text than the editor's limit of ${MAX_SOURCE_CHARACTERS / MIB} MiB`);
+  }
+  const twin = files.find((file, index) => files.findIndex(({ name }) => name === file.name) < index);
+  if (twin) throw new InputError(`${subject} has two files named ${twin.name}`);
+}
+
+/** The editor's line ends, so that its text and the program's are always equal. */
+export function unixLines(text: string): string {
+  return text.replace(/\r\n?/g, "\n");
+}
+
+/** The files that are assembled. Any other is there to be included, or to be read. */
+export function isAssembly(name: string): boolean {
+  return /\.(s|asm|x68)$/i.test(name);
+}
+
+export function isBoardFile(name: string): boolean {
+  return /\.json$/i.test(name);
+}
+
+export function baseName(path: string): string {
+  return path.replace(/^.*[\\/]/s, "");
+}
+
+export function withoutExtension(name: string): string {
+  return name.replace(/(?<=.)\.[^.]*$/, "");
+}

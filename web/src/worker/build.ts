@@ -1,0 +1,170 @@
+// From a program to an image and a board, and to what the editor shows beside the text.
+import {
+  type Assembly,
+  AssemblyError,
+  assemble,
+  type BoardDefinition,
+  type Diagnostic,
+  describeInstruction,
+  detectDialect,
+  detectFormat,
+  type Image,
+  InputError,
+  Machine,
+  type MachineOptions,
+  parseBoard,
+  readImage,
+  vocabularyOf,
+} from "../../../src/index.ts";
+import { hexBytes } from "../format.ts";
+import { baseName, DEFAULT_BOARD, isAssembly, isBoardFile, type Program } from "../work/program.ts";
+import type { Build, LineCode, Problem } from "./protocol.ts";
+
+/** The longest instruction. Of longer data, fewer bytes are shown, to leave room for the dots. */
+const SHOWN_BYTES = 6;
+
+export interface Built {
+  program: Program;
+  image: Image;
+  options: MachineOptions;
+}
+
+export function buildProgram(program: Program): { built?: Built; report: Build } {
+  const report: Build = {
+    succeeded: false,
+    problems: [],
+    files: new Map(),
+    words: wordsOf(undefined, undefined),
+    dataAddress: 0,
+    isRawBinary: program.image !== undefined && detectFormat(program.image.bytes) === "bin",
+  };
+  for (const { name, text } of program.files) {
+    const isForAssembler = isAssembly(name) || (!program.image && !isBoardFile(name));
+    report.files.set(name, { dialect: isForAssembler ? detectDialect(text) : undefined, lines: [] });
+  }
+  try {
+    const options = { board: findBoard(program), cpu: program.cpu };
+    const { cpu, loadAddress } = factsOf(options);
+    report.words = wordsOf(cpu, undefined);
+    let image: Image;
+    if (program.image) {
+      const { name, bytes } = program.image;
+      image = readImage(bytes, { name, loadAddress: program.image.loadAddress ?? loadAddress });
+    } else {
+      const assembly = assembleSources(program, cpu, program.board === DEFAULT_BOARD ? undefined : loadAddress);
+      image = assembly.image;
+      report.problems = assembly.warnings.map(toProblem);
+      addListing(report, assembly);
+    }
+    if (image.segments.length === 0) throw new InputError("there is no code to run");
+    const data = image.segments.find(({ executable }) => executable === false) ?? image.segments[0];
+    Object.assign(report, {
+      succeeded: true,
+      words: wordsOf(cpu, image),
+      dataAddress: data.runAddress ?? data.address,
+    });
+    return { built: { program, image, options }, report };
+  } catch (error) {
+    return { report: withFailure(report, error) };
+  }
+}
+
+export function withFailure(report: Build, error: unknown): Build {
+  if (!(error instanceof InputError)) throw error;
+  const problems: Problem[] =
+    error instanceof AssemblyError ? error.diagnostics.map(toProblem) : [{ severity: "error", message: error.message }];
+  return { ...report, succeeded: false, problems };
+}
+
+/** Whether a machine that runs one build may as well be running the other, as after the edit of a comment. */
+export function runsAlike({ image: a }: Built, { image: b }: Built): boolean {
+  const outline = ({ entry, cpu, lines, symbols, segments }: Image): string =>
+    JSON.stringify([
+      entry,
+      cpu,
+      lines,
+      symbols,
+      segments.map(({ address, size, data }) => [address, size, data.length]),
+    ]);
+  const hasSameBytes = (): boolean =>
+    a.segments.every(({ data }, index) => data.every((byte, at) => byte === b.segments[index].data[at]));
+  return a === b || (outline(a) === outline(b) && hasSameBytes());
+}
+
+function findBoard({ board, files }: Program): string | BoardDefinition {
+  const file = files.find(({ name }) => name === board);
+  if (!file) return board;
+  const definition = parseBoard(file.text, file.name);
+  if (definition.images?.length) throw new InputError(`${board}: the workbench loads no \`images\` from a board file`);
+  return definition;
+}
+
+let lastFacts: { key: string; cpu: string; loadAddress: number } | undefined;
+
+/** Only a machine knows these, and making one is too much work for every key that is typed. */
+function factsOf(options: MachineOptions): { cpu: string; loadAddress: number } {
+  const key = JSON.stringify(options);
+  if (lastFacts?.key !== key) {
+    const { cpu, loadAddress } = new Machine(options);
+    lastFacts = { key, cpu, loadAddress };
+  }
+  return lastFacts;
+}
+
+/** A source that another includes is not linked as well. That only shows once the other has been read. */
+function assembleSources({ files }: Program, cpu: string, origin: number | undefined): Assembly {
+  const included = new Set<string>();
+  const readFile = (path: string, from: string): { name: string; bytes: Uint8Array } | undefined => {
+    const file = files.find(({ name }) => name === path) ?? files.find(({ name }) => name === baseName(path));
+    if (file && file.name !== from) included.add(file.name);
+    return file && { name: file.name, bytes: new TextEncoder().encode(file.text) };
+  };
+  const sources = files.filter(({ name }) => isAssembly(name));
+  const linked = (): typeof sources => sources.filter(({ name }) => !included.has(name));
+  try {
+    const assembly = assemble(sources, { cpu, origin, readFile });
+    if (linked().length === sources.length) return assembly;
+  } catch (error) {
+    if ([0, sources.length].includes(linked().length)) throw error;
+  }
+  return assemble(linked(), { cpu, origin, readFile });
+}
+
+/** Inside a macro, a column counts in text that the editor does not have, so the whole call is marked. */
+function toProblem({ severity, message, help, file, line, column, length, calledFrom }: Diagnostic): Problem {
+  if (!calledFrom) return { severity, message, help, file, line, column, length };
+  return { severity, message: `${message} (in the macro, at ${file}:${line})`, help, ...calledFrom };
+}
+
+/** A line that calls a macro has the bytes and the cycles of all its statements. */
+function addListing({ files }: Build, { listing }: Assembly): void {
+  const rows = new Map<string, LineCode & { head: number[] }>();
+  for (const { file, line, address, bytes, timing } of listing) {
+    if (bytes.length === 0) continue;
+    const key = `${line} ${file}`;
+    const row = rows.get(key) ?? { line, address, bytes: "", size: 0, head: [] };
+    if (!rows.has(key)) files.get(file)?.lines.push(row);
+    rows.set(key, row);
+    row.size += bytes.length;
+    row.head.push(...bytes.subarray(0, SHOWN_BYTES - row.head.length));
+    const head = Uint8Array.from(row.head);
+    row.bytes = row.size > SHOWN_BYTES ? `${hexBytes(head.subarray(0, -2))} …` : hexBytes(head);
+    if (timing) row.timing = row.timing ? `${row.timing.slice(0, 100)}+${timing}` : timing;
+  }
+  for (const { lines } of files.values()) lines.sort((a, b) => a.line - b.line);
+}
+
+const summaries = new Map<string, string | undefined>();
+
+function wordsOf(cpu: string | undefined, image: Image | undefined): Build["words"] {
+  const { mnemonics, registers, directives, runtime } = vocabularyOf(cpu);
+  for (const name of mnemonics) if (!summaries.has(name)) summaries.set(name, describeInstruction(name)?.summary);
+  return {
+    operations: [
+      ...mnemonics.map((name) => ({ name, summary: summaries.get(name) })),
+      ...directives.map((name) => ({ name: `.${name}` })),
+    ],
+    registers,
+    symbols: [...new Set([...(image?.symbols ?? []).map(({ name }) => name), ...runtime])],
+  };
+}

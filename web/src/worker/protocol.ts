@@ -1,0 +1,152 @@
+// What passes between the page and the worker. The page calls the methods of a `Session`, and is told of its changes.
+import type { BoardSummary, EncodingField, InstructionHelp, PartSummary, WatchKind } from "../../../src/index.ts";
+import type { Session } from "./session.ts";
+
+export type Method = {
+  [Name in keyof Session]: Session[Name] extends (...parameters: never) => unknown ? Name : never;
+}[keyof Session];
+
+export interface Call {
+  id: number;
+  method: Method;
+  parameters: unknown[];
+}
+
+export type Reply =
+  | { kind: "result"; id: number; value: unknown }
+  | { kind: "failure"; id: number; message: string; isInputError: boolean };
+
+export type News =
+  /** There is no status while there is no machine. */
+  | { kind: "status"; status: Status | undefined }
+  /** The page answers with `outputShown`. A guest waits while too much is unanswered. */
+  | { kind: "output"; bytes: Uint8Array }
+  | { kind: "clear" };
+
+export type Dialect = "gnu" | "motorola" | "codewarrior";
+export type Motion = "run" | "step" | "over" | "out" | "back" | "runBack";
+/** A number is instructions a second. */
+export type Speed = "full" | "realtime" | number;
+export type CheckMode = "start" | "always" | "never";
+
+/** A line of one of the program's files. */
+export interface Place {
+  file: string;
+  line: number;
+}
+
+export interface Problem extends Partial<Place> {
+  severity: "error" | "warning";
+  message: string;
+  help?: string;
+  column?: number;
+  length?: number;
+  address?: number;
+}
+
+export interface LineCode {
+  line: number;
+  address: number;
+  /** The first few, in hexadecimal. */
+  bytes: string;
+  size: number;
+  /** An instruction's `C(r/w)`. */
+  timing?: string;
+}
+
+export interface LineHeat extends Place {
+  cycles: number;
+}
+
+export interface Build {
+  succeeded: boolean;
+  problems: Problem[];
+  files: Map<string, { dialect?: Dialect; lines: LineCode[] }>;
+  /** For completion. */
+  words: { operations: { name: string; summary?: string }[]; registers: string[]; symbols: string[] };
+  /** Where the memory view starts. */
+  dataAddress: number;
+  isRawBinary: boolean;
+}
+
+export interface Catalog {
+  boards: BoardSummary[];
+  parts: PartSummary[];
+}
+
+export interface Breakpoints {
+  lines: Place[];
+  addresses: number[];
+  watches: Watch[];
+}
+
+export interface Watch {
+  address: number;
+  length: number;
+  kind: WatchKind;
+}
+
+export interface Pin {
+  name: string;
+  isOn: boolean;
+}
+
+export interface Status {
+  /** `waiting` is a run that only the user can move on. */
+  phase: "ready" | "running" | "waiting" | "paused" | "ended" | "crashed";
+  message: string;
+  wantsInput: boolean;
+  /** The whole report of a crash. */
+  report?: string;
+  /** Counts the times that the machine has come to rest. */
+  rests: number;
+  /** The program has been changed since it was loaded. */
+  isStale: boolean;
+  canGoBack: boolean;
+  cpu: string;
+  instructions: number;
+  cycles: number;
+  seconds: number;
+  /** While it runs: instructions a second. */
+  rate?: number;
+  /** By lower-case name, and only those that the part has. */
+  registers: Record<string, number>;
+  /** The PC's line, if the program has it. */
+  place?: Place;
+  leds: Pin[];
+  switches: Pin[];
+  warnings: Problem[];
+  /** Only at rest. */
+  heat?: { lines: LineHeat[]; total: number };
+}
+
+export interface CodeRow {
+  address: number;
+  bytes: string;
+  label?: string;
+  text: string;
+  timing?: string;
+}
+
+export interface StackRow {
+  address: number;
+  /** 4 bytes, or 2. */
+  size: number;
+  value: number;
+  /** What it is, where that is known. */
+  note?: string;
+  isExceptionFrame: boolean;
+}
+
+export interface CallRow {
+  pc: number;
+  name: string;
+  place?: Place;
+  /** The exception that was taken here. */
+  exception?: string;
+}
+
+export interface Explanation extends CodeRow {
+  fields: EncodingField[];
+  help?: InstructionHelp;
+}
