@@ -110,7 +110,7 @@ function pageOf(contents: BankContents, page: number): Uint8Array | undefined {
 function samePage(a: Uint8Array, b: Uint8Array): boolean {
   const left = new Int32Array(a.buffer, a.byteOffset, PAGE_BYTES / 4);
   const right = new Int32Array(b.buffer, b.byteOffset, PAGE_BYTES / 4);
-  for (let index = 0; index < PAGE_BYTES / 4; index++) if (left[index] !== right[index]) return false;
+  for (let index = 0; index < left.length; index++) if (left[index] !== right[index]) return false;
   return true;
 }
 
