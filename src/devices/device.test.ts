@@ -31,7 +31,7 @@ test("a write to one half of a register clears no flag in the other", () => {
 });
 
 test("a wide read has its side effect once, and a debugger's has none", () => {
-  const rig = new Rig("an5206");
+  const rig = new Rig("an5206", { ram: 0x1000 });
   const { space } = rig.emulator;
   rig.type("ab");
   rig.set("timer1.TMR", 0x0003);

@@ -35,6 +35,8 @@ export interface RegisterOptions {
   read?: () => number;
   /** The side effect of a read. */
   afterRead?: () => void;
+  /** For a status that guests poll: the first cycle at which it may change, if the guest and the host do nothing. */
+  steadyUntil?: () => number;
   afterWrite?: (previous: number) => void;
 }
 
@@ -44,6 +46,7 @@ export class Register {
   readonly resetValue: number;
   readonly read: () => number;
   readonly afterRead: (() => void) | undefined;
+  readonly steadyUntil: (() => number) | undefined;
 
   constructor(
     readonly name: string,
@@ -54,6 +57,7 @@ export class Register {
     this.value = this.resetValue = options.reset ?? 0;
     this.read = options.read ?? (() => this.value);
     this.afterRead = options.afterRead;
+    this.steadyUntil = options.steadyUntil;
   }
 
   /** `lanes` marks the bits that the access covers. */
@@ -106,6 +110,7 @@ export abstract class Device<State extends object = object> implements Window, C
     if (whole?.size === size) {
       const value = whole.read();
       whole.afterRead?.();
+      if (whole.steadyUntil) this.wiring.emulator.pollSkipper?.notePoll(size, whole.steadyUntil());
       return value;
     }
     const value = this.peek(offset, size);

@@ -21,6 +21,7 @@ export class Pit extends Device<Count> {
     writable: 0x0f7f,
     clearable: PCSR_PIF,
     read: () => this.PCSR.value | (this.timeoutCycle() <= this.now ? PCSR_PIF : 0),
+    steadyUntil: () => this.timeoutCycle(),
     afterWrite: (previous) => {
       if ((previous ^ this.PCSR.value) & (PCSR_PRE | PCSR_EN)) this.state.since = this.now;
     },

@@ -42,6 +42,7 @@ export class ReferenceTimer extends Device<Count> {
       writable: 0,
       clearable: 3,
       read: () => this.TER.value | (this.matchCycle() <= this.now ? TER_REF : 0),
+      steadyUntil: () => this.matchCycle(),
     });
   }
 

@@ -86,14 +86,18 @@ export class Uart extends Device<typeof RESET_STATE> {
 
   constructor(wiring: Wiring, hasVector: boolean) {
     super(wiring, 0x40, RESET_STATE);
-    const afterRead = (): void => this.askForInput();
-    this.register("USR", 0x04, 1, { access: "read", read: () => this.status(), afterRead });
+    const polled = {
+      access: "read",
+      afterRead: () => this.askForInput(),
+      steadyUntil: () => this.nextChange(),
+    } as const;
+    this.register("USR", 0x04, 1, { ...polled, read: () => this.status() });
     this.register("UCSR", 0x04, 1, { access: "write" });
     this.register("URB", 0x0c, 1, { access: "read", read: () => this.nextByte(), afterRead: () => this.take() });
     // CTS is always asserted, which reads as zero.
     this.register("UIPCR", 0x10, 1, { access: "read", reset: 0x0e });
     this.register("UACR", 0x10, 1, { access: "write" });
-    this.register("UISR", 0x14, 1, { access: "read", read: () => this.interruptStatus(), afterRead });
+    this.register("UISR", 0x14, 1, { ...polled, read: () => this.interruptStatus() });
     if (hasVector) this.UIVR = this.register("UIVR", 0x30, 1, { reset: 0x0f });
     this.register("UIP", 0x34, 1, { access: "read", reset: 0xfe });
     this.register("UOP1", 0x38, 1, { access: "write" });
@@ -191,6 +195,12 @@ export class Uart extends Device<typeof RESET_STATE> {
     }
     if (fifo.length === 0 || (fifo[0] === FROM_CONSOLE && this.console?.peek() === undefined)) return status;
     return status | USR_RXRDY | (fifo.length >= FIFO_DEPTH ? USR_FFULL : 0) | (fifo[0] === BREAK ? USR_RB : 0);
+  }
+
+  private nextChange(): number {
+    const { now } = this;
+    const { bufferFreeAt, idleAt } = this.state;
+    return Math.min(this.received.due, bufferFreeAt > now ? bufferFreeAt : idleAt > now ? idleAt : NEVER);
   }
 
   private interruptStatus(): number {

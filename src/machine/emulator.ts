@@ -10,6 +10,7 @@ import { Clock, NEVER } from "./clock.ts";
 import { Console } from "./console.ts";
 import { HostInterrupts } from "./host-interrupts.ts";
 import { Journal } from "./journal.ts";
+import { PollSkipper } from "./poll-skipper.ts";
 
 /** `eager-jit` translates code as soon as it has been seen. It is slower, and exists to test the JIT. */
 export type EngineName = "jit" | "interpreter" | "eager-jit";
@@ -75,6 +76,7 @@ export class Emulator {
   readonly hostInterrupts: HostInterrupts;
   sampler: Sampler | undefined;
   readonly jit: Jit | undefined;
+  readonly pollSkipper: PollSkipper | undefined;
   private readonly interpreter: Interpreter;
   private readonly components = new Map<string, Component>();
   private pendingStop: Stop | undefined;
@@ -85,6 +87,7 @@ export class Emulator {
     this.cpu.onStandstill = (standstill) => this.stop(standstill);
     this.interpreter = new Interpreter(this.cpu);
     this.jit = engine === "interpreter" ? undefined : new Jit(this.cpu, this.interpreter, engine === "eager-jit");
+    this.pollSkipper = this.jit && new PollSkipper(this.cpu, this.interpreter);
     this.clock = new Clock(this.cpu, frequency);
     this.journal = new Journal(this.cpu);
     this.console = this.attach("console", new Console(this.journal));
@@ -206,6 +209,7 @@ export class Emulator {
     const { cpu, interpreter } = this;
     interpreter.tidy();
     if (cpu.needsCare) interpreter.runCarefully();
+    else if (this.pollSkipper?.isSuspicious) this.pollSkipper.run();
     else if (this.jit) this.jit.run();
     else interpreter.run(interpreter.steps.at(cpu.pc));
   }
