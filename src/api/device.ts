@@ -8,7 +8,8 @@ import type { Device, DevicePort } from "./types.ts";
 interface DeviceState {
   level: number;
   vector: number;
-  state: unknown;
+  /** A snapshot file takes whatever is under this name as it is. */
+  user: unknown;
 }
 
 export function checkInterrupt(level: number, vector: number | undefined, lowestLevel: number): number {
@@ -56,9 +57,9 @@ export function connectDevice(emulator: Emulator, device: Device): DevicePort {
 
   const onReset = guard(() => void device.reset?.());
   emulator.attach(`device ${name}`, {
-    save: (): DeviceState => ({ level: request.level, vector, state: device.save?.() ?? null }),
+    save: (): DeviceState => ({ level: request.level, vector, user: device.save?.() ?? null }),
     restore(saved: DeviceState): void {
-      device.restore?.(saved.state);
+      device.restore?.(saved.user);
       setRequest(saved.level, saved.vector);
     },
     reset(): void {

@@ -5,6 +5,7 @@ import { InputError } from "../errors.ts";
 import type { ImageSymbol } from "../formats/image.ts";
 import { explainEncoding } from "../isa/explain-encoding.ts";
 import type { Snapshot as EmulatorSnapshot } from "../machine/emulator.ts";
+import type { UnmappedHook } from "../memory/address-space.ts";
 import { definitionFor } from "./boards.ts";
 import { callGuest, replaceGuest } from "./calls.ts";
 import { checkInteger } from "./checks.ts";
@@ -40,7 +41,6 @@ export class Machine {
   ): Machine {
     const followsProgram = definitionFor(options) === SANDBOX || options.memory !== undefined;
     const asked = (): string | undefined => readPrograms(program, options).find(({ image }) => image.cpu)?.image.cpu;
-    // biome-ignore lint/complexity/noThisInStatic: a subclass gets a machine of its own kind
     const machine = new this({ ...options, cpu: options.cpu ?? (followsProgram ? asked() : undefined) });
     machine.load(program, options);
     return machine;
@@ -162,12 +162,17 @@ export class Machine {
     return this.#watch("write", where, hook);
   }
 
-  /** Calls `hook` when nothing answers. It may map memory there, or give a number: the value read, or any for a write. */
+  /**
+   * Calls `hook` when nothing answers. If it gives `true` the access is done, and a read gets `access.value`. Otherwise
+   * the access is tried again, so the hook may map memory there.
+   */
   onUnmapped(hook: api.AccessHook): api.Unhook {
     const { space, journal } = this.#core.emulator;
-    return journal.hook(hook, (wrapped) =>
-      space.unmappedHooks.add((kind, address, size, value) => wrapped({ kind, address, size, value })),
-    );
+    const answer: UnmappedHook = (kind, address, size, value) => {
+      const access = { kind, address, size, value };
+      return hook(access) === true ? access.value : undefined;
+    };
+    return journal.hook(answer, (wrapped) => space.unmappedHooks.add(wrapped));
   }
 
   /**
@@ -268,12 +273,11 @@ export class Machine {
   #watch(kind: "read" | "write", where: api.Place | api.Range, hook: api.AccessHook): api.Unhook {
     const { emulator, symbols } = this.#core;
     const range = this.#range(where, (typeof where === "string" && symbols.find(where)?.size) || 1);
-    return emulator.journal.hook(hook, (wrapped) =>
-      emulator.space.watches.add({
-        ...range,
-        kind,
-        onAccess: (address, size, value) => wrapped({ kind, address, size, value }),
-      }),
-    );
+    const replacement = (address: number, size: number, value: number): number | undefined => {
+      const access = { kind, address, size, value };
+      hook(access);
+      return access.value === value ? undefined : access.value;
+    };
+    return emulator.journal.hook(replacement, (onAccess) => emulator.space.watches.add({ ...range, kind, onAccess }));
   }
 }

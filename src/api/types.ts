@@ -106,11 +106,10 @@ export interface Access {
   address: number;
   /** 1, 2 or 4 bytes. */
   size: number;
-  /** What was read, or is about to be written. */
+  /** What was read, or is about to be written. A hook may change it. */
   value: number;
 }
 
-/** A number that it gives replaces the value. */
 export type AccessHook = (access: Access) => unknown;
 
 export interface ExceptionEvent {

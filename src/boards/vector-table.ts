@@ -21,13 +21,13 @@ function segmentAt({ segments }: Image, address: number): Segment | undefined {
   return segment && address < segment.address + segment.data.length ? segment : undefined;
 }
 
-/** The number that an image stores at an address. */
+/** The number that an image stores at an address. What runs past its end is zero. */
 function stored(image: Image, address: number, size: number): number | undefined {
   let value = 0;
   for (let at = address; at < address + size; at++) {
     const segment = segmentAt(image, at);
-    if (!segment) return undefined;
-    value = value * 256 + segment.data[at - segment.address];
+    if (!segment && at === address) return undefined;
+    value = value * 256 + (segment?.data[at - segment.address] ?? 0);
   }
   return value;
 }

@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { isatty } from "node:tty";
 import { coreOf } from "../api/core.ts";
 import type { Machine } from "../api/machine.ts";
+import { describePlace } from "../api/report.ts";
 import { CORE_REGISTERS } from "../cpu/registers.ts";
 import { InputError } from "../errors.ts";
 import { cyclesAreEstimates } from "../isa/parts.ts";
@@ -13,8 +14,12 @@ import { setUp } from "./setup.ts";
 
 const OUTPUT_OPTIONS = ["report", "trace", "profile", "coverage", "pcap", "saveState"] as const;
 const TOOL_OPTIONS = ["trace", "profile", "profileMode", "coverage", "check", "saveState"] as const;
+const NOTED_RESETS = 5;
 
-/** Gives the exit status. `drive` takes the place of one plain run, and then standard input is its own, but for a terminal during a run. */
+/**
+ * Gives the exit status. `drive` takes the place of one plain run. Standard input is then its own, but for a terminal
+ * while the guest runs.
+ */
 export async function runSession(
   files: readonly string[],
   options: RunOptions,
@@ -22,21 +27,46 @@ export async function runSession(
 ): Promise<number> {
   const { machine, inputs } = await setUp(files, options);
   checkOutputs(options, inputs);
+  if (machine.cycles > (options.maxCycles ?? Infinity)) {
+    throw new InputError(
+      `--max-cycles counts from the machine's start, and the saved state is at cycle ${machine.cycles}`,
+    );
+  }
   const runner = new Runner(machine, options, { takesInput: !drive || isatty(0) });
-  const start = { cycles: machine.cycles, instructions: machine.instructions };
+  const instructionsBefore = machine.instructions;
 
-  const usesTools = TOOL_OPTIONS.some((name) => options[name] !== undefined);
-  const finishTools = usesTools ? await (await import("./tools.ts")).attachTools(runner, options, inputs) : undefined;
+  const endings = await attachWatchers(runner, options, inputs);
   const serveGdb = async (port: number): Promise<Outcome> => (await import("./gdb-server.ts")).serveGdb(runner, port);
   const outcome = await (drive?.(runner, inputs) ?? (options.gdb === undefined ? runner.run() : serveGdb(options.gdb)));
   if (outcome.message) runner.say(outcome.message);
-  finishTools?.();
+  for (const end of endings) end();
   if (options.until !== undefined && ["exit", "halt", "return"].includes(outcome.reason)) {
     runner.say(`note: the program ended before the console printed '${options.until}'`);
   }
   if (options.report !== undefined) writeOutput(options.report, formatReport(machine, outcome), inputs);
-  if (options.stats) runner.say(formatStats(runner, outcome, start));
+  if (options.stats) runner.say(formatStats(runner, outcome, instructionsBefore));
   return outcome.exitStatus;
+}
+
+/** Loads only what the options ask for. Gives what to call when the run has ended. */
+async function attachWatchers(runner: Runner, options: RunOptions, inputs: string[]): Promise<(() => void)[]> {
+  const { machine } = runner;
+  const core = coreOf(machine);
+  let resets = 0;
+  core.board.resetHooks.add((cause) => {
+    if (core.emulator.journal.isReplaying || ++resets > NOTED_RESETS) return;
+    const place = describePlace(core, machine.registers.pc);
+    const more = resets === NOTED_RESETS ? "; further resets go unmentioned" : "";
+    runner.say(`note: ${cause} reset at ${place} after ${machine.cycles} cycles${more}`);
+  });
+  const endings: (() => void)[] = [];
+  if (options.logUnmapped) endings.push((await import("./board-logs.ts")).logUnmapped(runner));
+  if (TOOL_OPTIONS.some((name) => options[name] !== undefined)) {
+    endings.push(await (await import("./tools.ts")).attachTools(runner, options, inputs));
+  }
+  // Last, because it opens its file at once.
+  if (options.pcap !== undefined) endings.push((await import("./board-logs.ts")).captureFrames(runner, options.pcap));
+  return endings;
 }
 
 /** Before the run, so that a long one is not wasted. */
@@ -62,10 +92,10 @@ function formatSeconds(seconds: number): string {
   return seconds >= 1e-3 ? `${(seconds * 1e3).toFixed(2)} ms` : `${(seconds * 1e6).toFixed(2)} us`;
 }
 
-function formatStats({ machine, milliseconds }: Runner, outcome: Outcome, start: { instructions: number }): string {
+function formatStats({ machine, milliseconds }: Runner, outcome: Outcome, instructionsBefore: number): string {
   const { part } = coreOf(machine).emulator.cpu;
   const { instructions, cycles, frequency } = machine;
-  const speed = (instructions - start.instructions) / milliseconds / 1000;
+  const speed = (instructions - instructionsBefore) / milliseconds / 1000;
   const rows = {
     machine: `${machine.board}, MCF${part.name.toUpperCase()} (${part.core} core)`,
     stop: `${outcome.reason}, status ${outcome.exitStatus}`,
