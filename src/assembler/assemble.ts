@@ -121,7 +121,7 @@ function define(unit: Unit, name: string, code: string): void {
 
 const NAMES = [...REGISTER_NUMBERS.keys(), "pc", ...SPECIAL_NAMES].join("|");
 const REGISTER_DEFINED = new RegExp(
-  `^[ \\t]*(${NAMES})(?::|[ \\t]*=|[ \\t]+\\.?(?:equ|set|d[cs]|rs)\\b)|\\.(?:equ|set|l?comm|globa?l|extern)[ \\t]+(${NAMES})\\b`,
+  `(?:^[ \\t]*|; ?(?=\\w+:\\s*$))(${NAMES})(?::|[ \\t]*=|[ \\t]+\\.?(?:equ|set|d[cs]|rs)\\b)|\\.(?:equ|set|l?comm|globa?l|extern)[ \\t]+(${NAMES})\\b`,
   "gim",
 );
 

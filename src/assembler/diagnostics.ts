@@ -47,15 +47,16 @@ export class AssemblyError extends InputError {
   }
 }
 
-/** Abandons one statement. Without a place, it is about the whole statement. */
-export class Problem extends Error {
+/**
+ * Abandons one statement. Without a place, it is about the whole statement. It never leaves the assembler, and is no
+ * `Error` because a stack trace costs more than a hundred statements.
+ */
+export class Problem {
   constructor(
-    message: string,
+    readonly message: string,
     readonly place?: Place,
     readonly help?: string,
-  ) {
-    super(message);
-  }
+  ) {}
 }
 
 /** Abandons the run. */
@@ -79,6 +80,7 @@ export function outermost(line: Line): Line {
 export class Diagnostics {
   private readonly found = new Map<string, Diagnostic>();
   private errorCount = 0;
+  private caughtCount = 0;
 
   error(message: string, place: Place, help?: string): void {
     if (this.add("error", message, place, help)) this.errorCount++;
@@ -95,11 +97,9 @@ export class Diagnostics {
   caught(thrown: unknown, line: Line): void {
     if (!(thrown instanceof Problem)) throw thrown;
     this.error(thrown.message, thrown.place ?? wholeLine(line), thrown.help);
-    // A repeat can make one mistake many thousands of times, and each costs a stack trace.
+    // A repeat can make one mistake many thousands of times, and advice is slow to work out.
     if (thrown instanceof LimitProblem || ++this.caughtCount > 20 * MAX_ERRORS) this.stopOnErrors();
   }
-
-  private caughtCount = 0;
 
   get hasErrors(): boolean {
     return this.errorCount > 0;

@@ -75,8 +75,10 @@ function votesOf(line: string, macros: Set<string>): Votes[] {
 
 /** GNU, unless the source has more signs of another dialect. */
 export function detectDialect(text: string): DialectName {
-  const start = text.slice(0, LINES_TO_READ * 100).replace(/^[ \t]*[*;].*/gm, (comment) => comment.trim()[0]);
-  const lines = start.replace(/\/\*[^]*?(\*\/|$)/g, " ").split("\n", LINES_TO_READ);
+  const lines = text
+    .slice(0, LINES_TO_READ * 100)
+    .replace(/^[ \t]*([*;|]).*|\/\*[\s\S]*?(?:\*\/|(?![\s\S]))/gm, (_, mark) => mark ?? " ")
+    .split("\n", LINES_TO_READ);
   const macros = new Set<string>();
   let [gnu, motorola, codewarrior] = [0, 0, 0];
   for (const line of lines) {

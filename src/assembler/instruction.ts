@@ -19,12 +19,13 @@ export function assembleInstruction(unit: Unit, scanner: Scanner, written: Mnemo
   const operands = parseOperands(unit, scanner, written.base);
   if (!scanner.atEnd) throw scanner.unexpected("a comma or the end of the statement", adviseOnComment(unit));
   let mnemonic = written;
-  if (written.isJump && written.suffix === "" && operands.length === 1 && !isSymbolicAddress(operands[0])) {
+  if (written.isJump && operands.length === 1 && !isSymbolicAddress(operands[0])) {
     // GNU's `jra (%a0)` and `jbsr 0x400` are plain jumps.
     if (written.base in JUMPS) mnemonic = findMnemonic(JUMPS[written.base]) as Mnemonic;
   }
   for (const operand of operands) {
-    if (operand.mode === Mode.AbsoluteLong && !BRANCHES.has(written.base)) shorten(operand);
+    if (operand.mode === Mode.AbsoluteShort && BRANCHES.has(written.base)) operand.mode = Mode.AbsoluteLong;
+    else if (operand.mode === Mode.AbsoluteLong && !BRANCHES.has(written.base)) shorten(operand);
     else if (operand.mode === Mode.PcDisplacement || operand.mode === Mode.PcIndexed) anchor(unit, operand);
   }
   const selection = selector.select(mnemonic, operands);

@@ -134,10 +134,13 @@ function place(
   let obstacle = 0;
   const ends = { codeEnd: first, dataEnd: first, zerosStart: -1, end: first };
   for (const section of free) {
-    const alignment = Math.max(section.alignment, next === origin || section.size === 0 ? 1 : 4);
-    let address = Math.ceil(next / alignment) * alignment;
+    const aligned = (from: number): number => {
+      const alignment = Math.max(section.alignment, from === origin || section.size === 0 ? 1 : 4);
+      return Math.ceil(from / alignment) * alignment;
+    };
+    let address = aligned(next);
     for (; obstacle < taken.length && taken[obstacle].start < address + section.size; obstacle++) {
-      address = Math.max(address, Math.ceil(taken[obstacle].end / alignment) * alignment);
+      address = Math.max(address, aligned(taken[obstacle].end));
     }
     moveTo(section, address);
     if (section.size === 0) continue;

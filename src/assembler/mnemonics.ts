@@ -52,12 +52,13 @@ function listSpellings(): Map<string, Mnemonic> {
   }
   const spellings = new Map<string, Mnemonic>();
   for (const [word, mnemonic] of plain) {
-    for (const suffix of mnemonic.foreign === "FPU" ? "bwlsdx" : "bwls") {
+    for (const suffix of mnemonic.isJump ? "" : mnemonic.foreign === "FPU" ? "bwlsdx" : "bwls") {
       const sized = { ...mnemonic, suffix };
       spellings.set(`${word}.${suffix}`, sized).set(word + suffix, sized);
     }
   }
   for (const word of ["divsl.l", "divul.l"]) add(word, word.slice(0, -2), { foreign: "68020" });
+  for (const word of ["extb.w", "extbw"]) add(word, "ext", { suffix: "w" });
   // A whole name wins over a shorter one with a size: `extb` is not `ext.b`.
   return new Map([...spellings, ...plain]);
 }

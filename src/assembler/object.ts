@@ -3,10 +3,11 @@ import { debugSections } from "../formats/dwarf-writer.ts";
 import { elfFlags, R_68K, STB, STT } from "../formats/elf.ts";
 import { type ElfRelocation, type ElfSection, type ElfSymbol, writeElf } from "../formats/elf-writer.ts";
 import { checkSizes, Emitter, type Relocation } from "./emit.ts";
+import { writeFrameTable } from "./frame-table.ts";
 import { layOut } from "./layout.ts";
 import { lineRanges } from "./listing.ts";
 import { explainUndefined } from "./resolve.ts";
-import { Section, SectionFlag } from "./section.ts";
+import { SECTION_TYPES, Section, SectionFlag } from "./section.ts";
 import { STANDARD_SECTIONS, type Unit } from "./unit.ts";
 import { AsmSymbol, isConstant, low32, numberOf, valueOrNothing } from "./value.ts";
 
@@ -15,6 +16,7 @@ const MODIFIED: Record<string, number> = {
   ...{ GOTPC: 7, GOT: 10, PLTPC: 13, PLT: 16 },
   ...{ TLSGD: 25, TLSLDM: 28, TLSLDO: 31, TLSIE: 34, TLSLE: 37 },
 };
+const FRAME_TABLES = [".eh_frame", ".debug_frame"];
 const THREAD_LOCAL_TYPE = 6;
 const VISIBILITIES = { internal: 1, hidden: 2, protected: 3 };
 
@@ -24,7 +26,20 @@ export function writeObject(unit: Unit, directory: string | undefined): Uint8Arr
   checkSizes([unit]);
   const { relocations } = new Emitter(unit, (symbol, place) => explainUndefined(symbol, place, unit, [unit])).run();
   diagnostics.stopOnErrors();
-  return new ObjectFile(unit).write(relocations, directory);
+  const tables = FRAME_TABLES.filter((name) => unit.frames.length > 0 && unit.frameSections.includes(name)).flatMap(
+    (name) => {
+      const section = new Section(
+        name,
+        name === ".eh_frame" ? SectionFlag.Allocate : 0,
+        SECTION_TYPES.progbits,
+        unit.line,
+      );
+      section.alignment = 4;
+      unit.sections.set(`${name} from directives`, section);
+      return writeFrameTable(section, unit.frames);
+    },
+  );
+  return new ObjectFile(unit).write([...relocations, ...tables], directory);
 }
 
 class ObjectFile {

@@ -201,7 +201,8 @@ class OperandParser {
       const isSymbol = found[0] === found[1] && unit.shadowedRegisters.has(found[1]);
       const list = unit.symbols.byName.get(found[1])?.operand;
       if (list) [result.mode, result.value] = [Mode.RegisterList, list.value];
-      else if (mnemonic === "movec") [result.mode, result.value] = [Mode.ControlRegister, this.control(name)];
+      else if (mnemonic === "movec")
+        [result.mode, result.value] = [Mode.ControlRegister, this.control(name, found[0] === found[1])];
       else if (special >= 0 && !isSymbol && isCache === (mnemonic === "cpushl")) {
         [result.mode, result.value] = [Mode.Special, special];
       }
@@ -211,11 +212,15 @@ class OperandParser {
     return false;
   }
 
-  private control(name: string): number {
+  private control(name: string, isBare: boolean): number {
     const { controlRegisters, name: partName } = this.unit.part;
     if (Object.hasOwn(controlRegisters, name)) return controlRegisters[name];
     const names = Object.keys(controlRegisters);
     const other = PARTS.find((part) => Object.hasOwn(part.controlRegisters, name));
+    // CodeWarrior knows one set of names for all parts, so that RAMBAR0 also means FLASHBAR.
+    if (isBare && other && Object.values(controlRegisters).includes(other.controlRegisters[name])) {
+      return other.controlRegisters[name];
+    }
     const own = `it has ${names.join(", ")}`;
     throw this.problem(
       `the ${partName} has no control register ${name}`,
@@ -230,7 +235,7 @@ class OperandParser {
     scanner.at = at;
     let isAddress = false;
     if (scanner.accept("(")) {
-      isAddress = this.register() !== NONE;
+      isAddress = scanner.peek() === "[" || this.register() !== NONE;
       for (let next = scanner.at, depth = 1; !isAddress && depth > 0 && next < scanner.text.length; next++) {
         const character = scanner.text[next];
         if (character === "(") depth++;
@@ -306,9 +311,9 @@ class OperandParser {
       return;
     }
     result.register = base;
-    const isZero = result.value === 0 && result.expression === undefined && result.size === 0;
+
     if (index !== NONE) result.mode = Mode.Indexed;
-    else result.mode = !this.hasDisplacement || (isZero && this.unit.substitutes) ? Mode.Indirect : Mode.Displacement;
+    else result.mode = this.hasDisplacement ? Mode.Displacement : Mode.Indirect;
   }
 
   private autoStep(mode: Mode): void {

@@ -89,6 +89,7 @@ const PRINTF = `
         .equ    .LPREFIX, 4
         .equ    .LSHORT, 5
         .equ    .LBYTE, 6
+        .equ    .LLONG, 7
         .equ    .LDIGITS, 32
 printf: link.w  %a6,#-(.LDIGITS+48)
         movem.l %d1-%d7/%a0-%a4,(%sp)
@@ -134,8 +135,12 @@ printf: link.w  %a6,#-(.LDIGITS+48)
         move.l  %d2,%d5
 .Llength:
         cmpi.l  #'l',%d1
+        bne.s   2f
+        bset    #.LLONG,%d3
         beq.s   1f
-        cmpi.l  #'z',%d1
+        addq.l  #4,%a1                  | of a long long, only the low half is written
+        bra.s   1f
+2:      cmpi.l  #'z',%d1
         beq.s   1f
         cmpi.l  #'h',%d1
         bne.s   .Lconversion
@@ -147,7 +152,7 @@ printf: link.w  %a6,#-(.LDIGITS+48)
 
 .Lconversion:
         tst.l   %d1
-        beq.s   .Ldone
+        beq.w   .Ldone
         cmpi.l  #'s',%d1
         beq.s   .Lstring
         cmpi.l  #'c',%d1

@@ -167,7 +167,7 @@ export class Section {
   /** Those of all subsections in order, once laid out. */
   fragments: Fragment[] = [];
   size = 0;
-  bytes = NO_BYTES;
+  bytes: Uint8Array = NO_BYTES;
 
   constructor(
     readonly name: string,

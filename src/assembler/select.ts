@@ -33,6 +33,9 @@ const BIT_OPERATIONS = new Set(["btst", "bchg", "bclr", "bset"]);
 /** The table gives these no size, but people write `.l`. */
 const LONG_WITHOUT_SAYING = new Set(["moveq", "lea", "pea", "movec"]);
 
+/** These have one size, and GNU as wants it written. */
+const SIZED_IN_GNU = new Set(["extb", "movclr", "rems", "remu"]);
+
 const QUICK: Record<string, [name: string, low: number, high: number]> = {
   move: ["moveq", -128, 127],
   add: ["addq.l", 1, 8],
@@ -52,7 +55,7 @@ export interface Selection extends SourceInstruction {
 export class Selector {
   private static readonly all = new Map<string, Selector>();
   private readonly forms: Form[];
-  private readonly byMnemonic = new Map<Mnemonic, Form[]>();
+  private readonly byMnemonic = new Map<string, Form[]>();
   private readonly byName = new Map<string, Form[]>();
 
   static of(part: Part, style: Style): Selector {
@@ -75,32 +78,39 @@ export class Selector {
   }
 
   candidates(mnemonic: Mnemonic): Form[] {
-    let forms = this.byMnemonic.get(mnemonic);
+    const { base, suffix } = mnemonic;
+    const key = `${base}.${suffix}`;
+    let forms = this.byMnemonic.get(key);
     if (!forms) {
-      const { base } = mnemonic;
       const family = FAMILIES[base] ?? [base];
       const names = this.style === "exact" ? new Set([base, ...family]) : family;
       forms = [...names]
         .flatMap((name) => this.forms.filter((form) => form.mnemonic === name && this.hasSize(form, mnemonic)))
         .sort((a, b) => Number(b.suffix === "w") - Number(a.suffix === "w"));
-      this.byMnemonic.set(mnemonic, forms);
+      this.byMnemonic.set(key, forms);
     }
     return forms;
   }
 
   select(mnemonic: Mnemonic, written: readonly SourceOperand[]): Selection | undefined {
+    // The later manual calls the moves of CCR byte-sized.
+    const movesCcr = mnemonic.base === "move" && mnemonic.suffix === "b" && written.some(isCcr);
+    let forms = movesCcr && this.style === "plain" ? this.named("move.w") : this.candidates(mnemonic);
     const quick = this.style === "substituting" && mnemonic.suffix === "l" ? QUICK[mnemonic.base] : undefined;
     if (quick && written.length === 2) {
       const [{ mode, expression, value }] = written;
       if (mode === Mode.Immediate && expression === undefined && value >= quick[1] && value <= quick[2]) {
-        const selection = this.among(this.named(quick[0]), written);
-        if (selection) return selection;
+        if (this.among(this.named(quick[0]), written)) forms = this.named(quick[0]);
       }
     }
-    // The later manual calls the moves of CCR byte-sized.
-    const movesCcr = mnemonic.base === "move" && mnemonic.suffix === "b" && written.some(isCcr);
-    const forms = movesCcr && this.style === "plain" ? this.named("move.w") : this.candidates(mnemonic);
-    return this.among(forms, written);
+
+    const selection = this.among(forms, written);
+    if (!selection || this.style !== "substituting" || !written.some(hasZeroDisplacement)) return selection;
+    // GNU as drops a displacement of 0, but only once the instruction has proved legal with it.
+    const shorter = written.map((operand) =>
+      hasZeroDisplacement(operand) ? { ...operand, mode: Mode.Indirect } : operand,
+    );
+    return mnemonic.base === "wdebug" ? selection : this.among(forms, shorter);
   }
 
   among(forms: readonly Form[], written: readonly SourceOperand[]): Selection | undefined {
@@ -115,12 +125,19 @@ export class Selector {
   }
 
   private hasSize(form: Form, { base, suffix }: Mnemonic): boolean {
-    if (BIT_OPERATIONS.has(base)) return suffix !== "s";
+    if (BIT_OPERATIONS.has(base)) return suffix !== "s" && suffix !== "w";
+    if (base === "jmp" || base === "jsr") return suffix !== "b" && suffix !== "w";
     if (BRANCHES.has(base)) return form.suffix === (suffix === "b" ? "s" : suffix || "w");
     if (suffix !== "") return form.suffix === suffix || (suffix === "l" && LONG_WITHOUT_SAYING.has(base));
     if (WORD_BY_DEFAULT.has(base)) return form.suffix === "w" || (form.suffix === "l" && this.style === "plain");
+    if (base === "mac" || base === "msac") return form.suffix === "w";
+    if (this.style === "substituting" && SIZED_IN_GNU.has(base)) return false;
     return form.suffix === "" || this.forms.every((other) => other.mnemonic !== base || other.suffix === form.suffix);
   }
+}
+
+function hasZeroDisplacement({ mode, value, expression, size }: SourceOperand): boolean {
+  return mode === Mode.Displacement && value === 0 && expression === undefined && size === 0;
 }
 
 function isCcr({ mode, value }: SourceOperand): boolean {
@@ -158,13 +175,15 @@ function adaptOperand(form: Form, modes: number, operand: SourceOperand, part: P
       return form.name === "intouch" && mode === Mode.AddressRegister ? { ...operand, mode: Mode.Indirect } : operand;
     case Mode.Immediate:
       if (operand.expression !== undefined) return operand;
-      if (hasMode(modes, Mode.RegisterList) && value >>> 16 === 0) return { ...operand, mode: Mode.RegisterList };
+      if (hasMode(modes, Mode.RegisterList) && value >= -0x8000 && value <= 0xffff) {
+        return { ...operand, mode: Mode.RegisterList, value: value & 0xffff };
+      }
       if (hasMode(modes, Mode.ControlRegister) && value >>> 12 === 0) return { ...operand, mode: Mode.ControlRegister };
       return hasMode(modes, Mode.ScaleFactor) && Math.abs(value) <= 1
         ? { ...operand, mode: Mode.ScaleFactor }
         : operand;
     case Mode.Special:
-      return value === ACC && part.features.has("emac") ? { ...operand, value: ACC0 } : operand;
+      return value === ACC || value === ACC0 ? { ...operand, value: part.features.has("emac") ? ACC0 : ACC } : operand;
     default:
       return operand;
   }

@@ -4,12 +4,13 @@ import { CONDITIONALS } from "./directives/conditionals.ts";
 import { CONTROL } from "./directives/control.ts";
 import { DATA } from "./directives/data.ts";
 import type { Directive, Label } from "./directives/directive.ts";
+import { describeFrame } from "./directives/frames.ts";
 import { placeAt, SECTIONS } from "./directives/sections.ts";
 import { assign, SYMBOLS } from "./directives/symbols.ts";
 import { directiveName, endOfOperands, hasNoOperands, isBareLabel } from "./fields.ts";
 import { adviseOnComment, assembleInstruction } from "./instruction.ts";
 import { callMacro, directiveIn, type Macro } from "./macros.ts";
-import { findMnemonic } from "./mnemonics.ts";
+import { findMnemonic, type Mnemonic } from "./mnemonics.ts";
 import { CONDITIONAL_DIRECTIVES, DIRECTIVES, IGNORED_DIRECTIVES, mnemonicsOf } from "./names.ts";
 import { expandTextMacros, preprocess } from "./preprocessor.ts";
 import { Scanner } from "./scanner.ts";
@@ -58,6 +59,7 @@ function readStatement(unit: Unit, written: Line): void {
     scanner = new Scanner(unit.line);
   }
   unit.lines.push(unit.line);
+  if (written.text[written.column + written.code.length] === "|") warnOfBar(unit, written);
   if (isPreprocessed) preprocess(unit, scanner);
   else if (scanner.atEnd || (unit.isSkipping && !directiveIn(written, unit.dialect, BRANCHING))) return;
   else if (unit.dialect !== "gnu" && scanner.match(/\*\s?=/y)) placeAt(unit, scanner);
@@ -130,16 +132,35 @@ function readOperation(unit: Unit, scanner: Scanner, field: Label, label: Label 
     name && NAMING.test(word) && (name === "macro" || !/^\s*[\w.$]+\s*,/.test(scanner.text.slice(scanner.at)));
   if (label && !takesLabel && name !== "org") define(unit, label);
   if (macro) callMacro(unit, scanner, macro, hasSize ? word.slice(-1) : "");
-  else if (mnemonic) assembleInstruction(unit, scanner, mnemonic, field);
+  else if (mnemonic) readInstruction(unit, scanner, mnemonic, field);
   else if (name) {
     if (unit.dialect === "motorola" && WORD_ALIGNED.test(word)) unit.alignToWord();
     const suffix = hasSize ? word.slice(-1) : "";
     const call = { ...field, name, hasDot: word[0] === ".", suffix, label: takesLabel ? label : undefined };
     (HANDLERS.get(name) as Directive)(unit, scanner, call);
     if (label && name === "org") define(unit, label);
-  } else if (word.startsWith(".cfi_")) scanner.rest();
+  } else if (word.startsWith(".cfi_")) describeFrame(unit, scanner, word.slice(".cfi_".length));
   else if (word !== "") throw unknownOperation(unit, scanner, field, label);
   else if (!scanner.atEnd) throw scanner.unexpected("an instruction, a directive or a label", adviseOnComment(unit));
+}
+
+function readInstruction(unit: Unit, scanner: Scanner, mnemonic: Mnemonic, field: Label): void {
+  try {
+    assembleInstruction(unit, scanner, mnemonic, field);
+  } catch (thrown) {
+    // It takes room all the same, or a short branch over it would be an error too.
+    unit.current.reserve(2);
+    throw thrown;
+  }
+}
+
+/** `A|B` looks like an expression, but to GNU as it is `A` and a comment. */
+function warnOfBar({ run }: Unit, line: Line): void {
+  const { text, column, code } = line;
+  if (!/[\w)]$/.test(code) || !/^\|[\w(][^\s|]*(\|\S+)*\s*($|\|)/.test(text.slice(column + code.length))) return;
+  if (/%?\b([ad][0-7]|sp|fp)\)?$/i.test(code)) return;
+  const place = { line, start: code.length, end: code.length + 1 };
+  run.diagnostics.warn("this `|` starts a comment", place, "for a bitwise or, put the expression in parentheses");
 }
 
 function usesArguments({ parameters, body }: Macro): boolean {

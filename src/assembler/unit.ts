@@ -1,6 +1,7 @@
 // One source file as it is being assembled: its sections and symbols, and the means to add to them.
 import type { Part } from "../isa/parts.ts";
 import { type Diagnostics, type Line, overLimit, type Place, Problem } from "./diagnostics.ts";
+import type { Frame } from "./directives/frames.ts";
 import { MAX_OUTPUT_BYTES, MAX_SECTIONS } from "./limits.ts";
 import type { Macro } from "./macros.ts";
 import type { DialectName } from "./names.ts";
@@ -101,6 +102,8 @@ export class Unit {
   entry: { expression: Expression; place: Place } | undefined;
   readonly compilerFiles = new Map<number, string>();
   compilerLine: Span["origin"];
+  readonly frames: Frame[] = [];
+  frameSections = [".eh_frame"];
   /** Labels with nothing after them yet, which move along when an instruction aligns itself. */
   private freshLabels: AsmSymbol[] = [];
 
