@@ -91,8 +91,9 @@ export class Jit {
     let step: Step;
     if (result === Result.Leave || result === Result.Refuted) {
       // The interpreter must get as far as translated code did, or it would hand back only to fail again.
-      this.handBackFrom = cpu.cycles + 1;
+      const reached = cpu.cycles;
       this.readBudget(CHECKPOINT_BUDGET);
+      this.handBackFrom = Math.max(reached, cpu.cycles) + 1;
       step = steps.at(cpu.space.arena.view.getUint32(CHECKPOINT_PC, true));
       step.routine.patience -= EXIT_PENALTY;
       if (result === Result.Refuted) this.noteRefutation(step.routine);

@@ -110,7 +110,7 @@ export class AddressSpace {
     let value = 0;
     for (let done = 0; done < size; ) {
       const piece = pieceSize(address, size, done);
-      value = value * 2 ** (8 * piece) + this.transfer("read", (address + done) >>> 0, piece, 0);
+      value = ((value << (8 * piece)) | this.transfer("read", (address + done) >>> 0, piece, 0)) >>> 0;
       done += piece;
     }
     return this.watchesReads ? this.notify("read", address, size, value) : value;
