@@ -1,8 +1,10 @@
-| A timer and a UART, driven by interrupts on the MCF5206: it counts five seconds, and echoes input in capitals.
+| Timer and UART interrupts on the MCF5206.
+| It counts five seconds, and echoes its input in capitals.
 |
 |       coldfire run examples/an5206-interrupts.s --board an5206 --realtime
 |
-| The monitor has put the devices at 0x10000000 and the vectors at 0, and has set the UART to 19200 baud.
+| The monitor has put the devices at 0x10000000 and the vectors at 0, and has
+| set the UART to 19200 baud.
 
         .equ    MBAR, 0x10000000
         .equ    ICR9, 0x1c              | timer 1's interrupt
@@ -29,12 +31,12 @@ _start: lea     MBAR,%a6
         lea     UART1(%a6),%a5
 
         lea     timer,%a0
-        move.l  %a0,4*(24+3)            | a timer always takes the autovector of its level
+        move.l  %a0,4*(24+3)            | a timer takes its level's autovector
         move.b  #0x80+(3<<2)+1,%d0      | level 3, priority 1
         move.b  %d0,ICR9(%a6)
         move.w  #15625-1,%d0            | 25 MHz / 16 / 100 / 15625 = 1 Hz
         move.w  %d0,TRR1(%a6)
-        move.w  #(99<<8)+0x1d,%d0       | clock / 16, restart and interrupt at the reference, enable
+        move.w  #(99<<8)+0x1d,%d0       | clock / 16, restart, interrupt, enable
         move.w  %d0,TMR1(%a6)
 
         lea     serial,%a0
@@ -74,7 +76,8 @@ timer:  lea     -16(%sp),%sp
         bsr     print
         bra     leave
 
-| A character has come in, or the transmitter has room. Both handlers have one level, so neither interrupts the other.
+| A character has come in, or the transmitter has room. Both handlers have one
+| level, so neither interrupts the other.
 serial: lea     -16(%sp),%sp
         movem.l %d0-%d1/%a0-%a1,(%sp)
         btst    #RXRDY,USR(%a5)
@@ -118,19 +121,20 @@ put:    move.l  head,%d1
         lea     queue,%a1
         move.b  %d0,0(%a1,%d1.l)
         addq.l  #1,%d1
-        move.b  %d1,head+3              | only the low byte, so it wraps at 256
+        move.b  %d1,head+3              | the low byte, so it wraps at 256
         move.b  #ON_RECEIVE+ON_TRANSMIT,%d0
         move.b  %d0,UIMR(%a5)
         rts
 
+        .section .rodata
 banner: .asciz  "Type something.\r\n"
 tick:   .asciz  "tick "
 newline:
         .asciz  "\r\n"
 
-        .balign 4
+        .data
 seconds:
         .long   0
-head:   .long   0                       | where the next byte goes into the queue
+head:   .long   0                       | where the next byte goes in
 tail:   .long   0                       | and where the next comes out
 queue:  .space  256

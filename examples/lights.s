@@ -1,8 +1,9 @@
-| A running light on four LEDs. A switch keeps its LED on, and the level 7 button turns the light round.
+| A running light on four LEDs.
+| A switch keeps its LED on, and the level 7 button turns the light round.
 |
 |       coldfire run examples/lights.s --board an5206
 |
-| It is made for the workbench, which shows the LEDs. It halts after a minute of the board's time.
+| The workbench shows the LEDs. It halts after a minute of the board's time.
 
         .equ    MBAR, 0x10000000
         .equ    ICR7, 0x1a              | the button's interrupt
@@ -12,7 +13,7 @@
         .equ    TRR1, 0x104
         .equ    TER1, 0x111
         .equ    PPDDR, 0x1c5
-        .equ    PPDAT, 0x1c9            | bits 0-3 are the LEDs, and bits 4-7 the switches
+        .equ    PPDAT, 0x1c9            | bits 0-3: LEDs; bits 4-7: switches
 
         .text
         .globl  _start
@@ -37,27 +38,35 @@ _start: lea     MBAR,%a6
         move.w  #0x3ffe-(1<<7)-(1<<9),%d0
         move.w  %d0,IMR(%a6)
 
-        moveq   #2,%d4                  | TER's reference event
-        moveq   #0,%d5                  | where the light is
-        moveq   #1,%d6                  | which way it goes
-        move.l  #4*60,%d7               | steps to go
-
 show:   moveq   #3,%d0
-        and.l   %d5,%d0
+        and.l   place,%d0
         moveq   #0,%d1
         move.b  PPDAT(%a6),%d1
         lsr.l   #4,%d1                  | the switches
         bset    %d0,%d1                 | and the light
         move.b  %d1,PPDAT(%a6)
         stop    #0x2000                 | sleep until an interrupt
-        tst.l   %d7
+        tst.l   steps
         bgt     show
         halt
 
-step:   move.b  %d4,TER1(%a6)           | writing a one clears the event
-        add.l   %d6,%d5
-        subq.l  #1,%d7
+step:   move.l  %d0,-(%sp)              | a handler keeps every register
+        moveq   #2,%d0
+        move.b  %d0,TER1(%a6)           | writing a one clears the event
+        move.l  way,%d0
+        add.l   %d0,place
+        subq.l  #1,steps
+        move.l  (%sp)+,%d0
         rte
 
-button: neg.l   %d6
+button: move.l  %d0,-(%sp)
+        moveq   #0,%d0
+        sub.l   way,%d0
+        move.l  %d0,way
+        move.l  (%sp)+,%d0
         rte
+
+        .data
+place:  .long   0                       | where the light is
+way:    .long   1                       | which way it goes
+steps:  .long   4*60                    | how many are left

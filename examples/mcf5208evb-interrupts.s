@@ -1,6 +1,7 @@
-| A timer and a UART, driven by interrupts on the MCF5208: it counts five seconds, and echoes input in capitals.
+| Timer and UART interrupts on the MCF5208.
+| It counts five seconds, and echoes its input in capitals.
 |
-|       coldfire run examples/mcf5208evb-interrupts.s --board mcf5208evb --realtime
+|   coldfire run examples/mcf5208evb-interrupts.s --board mcf5208evb --realtime
 |
 | The monitor has set the UART to 115200 baud.
 
@@ -12,7 +13,7 @@
         .equ    PIT0_SOURCE, 4
         .equ    PCSR, 0
         .equ    PMR, 2
-        .equ    PCSR_RUN, (11<<8)+0x1b  | bus clock / 2048, overwrite, interrupt, reload, enable
+        .equ    PCSR_RUN, (11<<8)+0x1b  | bus clock / 2048; OVW, PIE, RLD, EN
         .equ    PIF, 4
         .equ    UART0, 0xfc060000
         .equ    UART0_SOURCE, 26
@@ -79,7 +80,8 @@ timer:  lea     -16(%sp),%sp
         bsr     print
         bra     leave
 
-| A character has come in, or the transmitter has room. Both handlers have one level, so neither interrupts the other.
+| A character has come in, or the transmitter has room. Both handlers have one
+| level, so neither interrupts the other.
 serial: lea     -16(%sp),%sp
         movem.l %d0-%d1/%a0-%a1,(%sp)
         btst    #RXRDY,USR(%a5)
@@ -123,19 +125,20 @@ put:    move.l  head,%d1
         lea     queue,%a1
         move.b  %d0,0(%a1,%d1.l)
         addq.l  #1,%d1
-        move.b  %d1,head+3              | only the low byte, so it wraps at 256
+        move.b  %d1,head+3              | the low byte, so it wraps at 256
         move.b  #ON_RECEIVE+ON_TRANSMIT,%d0
         move.b  %d0,UIMR(%a5)
         rts
 
+        .section .rodata
 banner: .asciz  "Type something.\r\n"
 tick:   .asciz  "tick "
 newline:
         .asciz  "\r\n"
 
-        .balign 4
+        .data
 seconds:
         .long   0
-head:   .long   0                       | where the next byte goes into the queue
+head:   .long   0                       | where the next byte goes in
 tail:   .long   0                       | and where the next comes out
 queue:  .space  256
