@@ -34,6 +34,7 @@ interface Format {
   readonly lowBits: number;
 }
 
+/** Assumed: the earliest MAC has fractions too. */
 export function formatOf(cpu: MacStore, mode: number): Format {
   const isEmac = cpu.part.features.has("emac");
   const fractional = (mode & Macsr.Fractional) !== 0;
@@ -82,7 +83,7 @@ export function multiply(cpu: MacStore, format: Format, y: Value, x: Value, scal
   const { signed } = format;
   const full = cpu.wideMul(cpu.widen(y, signed), cpu.widen(x, signed));
   const isNegative = cpu.wideLess(full, 0n);
-  // Two 1.31 fractions make a 2.62 one, so -1 times -1 is +1 and no overflow yet.
+  // Two 1.31 fractions make a 2.62 one. Assumed for the MAC too: -1 times -1 is +1, and no overflow yet.
   if (format.fractional) {
     return { value: dropBits(cpu, full, 31 - format.lowBits, format.rounds), overflowed: 0, isNegative };
   }
@@ -104,6 +105,7 @@ export function accumulate(cpu: MacStore, format: Format, index: number, product
   let result = wrap(cpu, sum, format.bits, format.signed);
   let overflowed = cpu.or(product.overflowed, not(cpu, cpu.wideEqual(result, sum)));
   if (format.saturates) {
+    // Assumed: a product that overflows by itself picks the limit by its own sign.
     const productPushesDown = subtracts ? not(cpu, product.isNegative) : product.isNegative;
     const isNegative = cpu.select(product.overflowed, productPushesDown, cpu.wideLess(sum, 0n));
     const unsignedLimit = subtracts ? 0n : ones(format.bits);
@@ -144,7 +146,7 @@ export function loadAccumulator(cpu: MacStore, format: Format, index: number, va
   setFlags(cpu, cpu.less(value, 0), not(cpu, value), 0, 0);
 }
 
-/** What MOVE from an accumulator gives: rounded first, and then saturated. */
+/** What MOVE from an accumulator gives: rounded first, and then saturated. Assumed for the MAC too. */
 export function readAccumulator(cpu: MacStore, mode: number, index: number): Value {
   const format = formatOf(cpu, mode);
   const bits = format.fractional && mode & Macsr.Unsigned ? 16 : 32;

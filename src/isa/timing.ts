@@ -1,4 +1,5 @@
 // Execution times of the V2 core: section 9 of the manual, which writes them as C(r/w).
+// Assumed: an instruction with no published time costs what its nearest kin does.
 import { isInMemory, Mode, type Operand, type Size } from "./operand.ts";
 import type { Part } from "./parts.ts";
 
@@ -85,7 +86,7 @@ export const CONDITIONAL_BRANCH: TimingRule = ({ operands: [target], address }) 
   return { cycles: backward ? 3 : 1, takenCycles: backward ? 2 : 3, reads: 0, writes: 0 };
 };
 
-/** Issue rates. Assumed: the load adds 2 cycles on the MAC and 1 on the EMAC. */
+/** Issue rates. Assumed: reading the result never stalls, and the load adds 2 cycles on the MAC and 1 on the EMAC. */
 export const MULTIPLY_ACCUMULATE: TimingRule = (instruction, part) => {
   const cycles = instruction.size === 4 && part.features.has("mac") ? 3 : 1;
   return byOperand(cycles, cycles + (part.features.has("mac") ? 2 : 1), 1, 0)(instruction, part);
