@@ -1,5 +1,8 @@
 // How often a test or a fuzzer can restore a machine, call a short guest function and read its result.
-import { assemble, Machine } from "../src/index.ts";
+import type * as Library from "../src/index.ts";
+
+/** The built library: tsx's own code would slow the source down. */
+const BUILT = new URL("../dist/index.js", import.meta.url).href;
 
 const SECONDS = 2;
 const BATCH = 1000;
@@ -17,7 +20,7 @@ sum:    move.l  4(%sp),%d1
 total:  .long   1000
 `;
 
-function roundsPerSecond(board: string): number {
+function roundsPerSecond({ assemble, Machine }: typeof Library, board: string): number {
   const machine = new Machine({ board });
   machine.load(assemble(SOURCE, { origin: machine.loadAddress || undefined }));
   const snapshot = machine.snapshot();
@@ -36,9 +39,10 @@ function roundsPerSecond(board: string): number {
 }
 
 export async function run(): Promise<void> {
+  const library = await import(BUILT);
   console.log("Library: restore, call a short function and read its result\n");
   console.log("| Board | Times a second |\n|---|---:|");
   for (const board of ["sandbox", "an5206", "mcf5208evb"]) {
-    console.log(`| ${board} | ${Math.round(roundsPerSecond(board)).toLocaleString("en-US")} |`);
+    console.log(`| ${board} | ${Math.round(roundsPerSecond(library, board)).toLocaleString("en-US")} |`);
   }
 }

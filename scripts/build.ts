@@ -1,33 +1,61 @@
 // Builds dist/: the command, the library with its types, and the workbench.
 // Given another folder, it builds only the command and the library there, which is all that tests need.
-import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { type BuildOptions, build, type Plugin } from "esbuild";
+import * as fflate from "fflate";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const [folder] = process.argv.slice(2);
 const outdir = folder === undefined ? join(root, "dist") : resolve(folder);
 
 // A folder that is named may hold other things.
-const stale = folder === undefined && existsSync(outdir) ? readdirSync(outdir) : ["chunks"];
-for (const name of stale) rmSync(join(outdir, name), { recursive: true, force: true });
+if (folder === undefined) rmSync(outdir, { recursive: true, force: true });
 
-// A few files load much faster than two hundred small ones. What a command imports on demand stays a file of its own.
-await build({
+const common: BuildOptions = {
   absWorkingDir: root,
-  entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts" },
-  outdir,
-  chunkNames: "chunks/[name]-[hash]",
   bundle: true,
-  splitting: true,
-  format: "esm",
   platform: "node",
   target: "node20",
   packages: "external",
   logLevel: "warning",
+};
+
+/** fflate fills its tables as it loads, and few ELF files have compressed sections. */
+const loadFflateOnFirstUse: Plugin = {
+  name: "lazy-fflate",
+  setup({ onResolve, onLoad }) {
+    const names = Object.keys(fflate);
+    onResolve({ filter: /^fflate/ }, ({ path, namespace }) =>
+      namespace === "lazy" ? { path, external: true } : { path, namespace: "lazy" },
+    );
+    onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => ({
+      contents: `for (const name of ${JSON.stringify(names)})
+        Object.defineProperty(exports, name, { enumerable: true, get: () => require("${path}")[name] });`,
+    }));
+  },
+};
+
+await build({ ...common, entryPoints: ["src/index.ts"], outfile: join(outdir, "index.js"), format: "esm" });
+
+// Node loads one CommonJS file much faster than thirty ES modules. What a command imports on demand, be it ours, Node's
+// or a dependency, is still run only then.
+await build({
+  ...common,
+  entryPoints: ["src/cli/main.ts"],
+  outfile: join(outdir, "command.cjs"),
+  format: "cjs",
+  define: { "import.meta.url": "bundleUrl" },
+  banner: { js: '"use strict";\nconst bundleUrl = require("node:url").pathToFileURL(__filename).href;' },
+  plugins: [loadFflateOnFirstUse],
 });
-chmodSync(join(outdir, "cli.js"), 0o755);
+const LAUNCHER = `#!/usr/bin/env node
+import { createRequire } from "node:module";
+
+createRequire(import.meta.url)("./command.cjs");
+`;
+writeFileSync(join(outdir, "cli.js"), LAUNCHER, { mode: 0o755 });
 
 if (folder === undefined) {
   const { buildDeclarations } = await import("./build-declarations.ts");

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // The `coldfire` command. A command's file only declares it, and loads what is heavy when it runs.
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
@@ -53,9 +52,7 @@ function fail(error: unknown): number {
   return ["run", "debug"].includes(program.args[0]) ? ExitStatus.BadInput : ExitStatus.Failure;
 }
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error) => {
   const status = fail(error);
   if (status !== ExitStatus.Success) process.exit(status);
-}
+});

@@ -15,12 +15,12 @@ describe("semihosting", () => {
   );
 
   test("init_sim gives a stack only to a program that has none", () => {
-    const after = (stack: number) => {
+    const stackFor = (stack: number) => {
       const machine = machineFor(`_start: lea ${stack},%sp; moveq #1,%d0; moveq #7,%d1; ${SEMIHOST}`);
       machine.run({ until: "semihost+8" });
       return [machine.registers.sp, machine.registers.d1];
     };
-    expect([after(0x8000), after(0)]).toEqual([
+    expect([stackFor(0x8000), stackFor(0)]).toEqual([
       [0x8000, 7],
       [0x4000000, 0x4000000],
     ]);
