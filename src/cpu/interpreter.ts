@@ -134,6 +134,7 @@ export class Interpreter {
       if (step.attention !== 0 && !this.prepare(step)) break;
       step = this.perform(step);
       if (core.destination === NO_JUMP || cpu.cycles < handBackFrom) continue;
+      step.visits++;
       if (step.isTranslated || --step.routine.patience < 0) return step;
     }
     return undefined;
@@ -161,7 +162,7 @@ export class Interpreter {
 
   private linkNext(step: Step): Step {
     const next = this.steps.at((step.address + step.instruction.length) >>> 0, step.routine);
-    if (next.routine !== step.routine) next.routine.addEntry(next);
+    if (next.routine !== step.routine) next.routine.addEntry(next, true);
     step.next = next;
     return next;
   }
@@ -173,10 +174,12 @@ export class Interpreter {
     // Making the return address's step now keeps it in the caller's routine.
     if (flow === "call" && !step.next) this.linkNext(step);
     // RTE may land anywhere, and an entry at each such place would spoil the code around it.
-    if (flow !== "system" && (!isLocal || target.routine !== step.routine)) target.routine.addEntry(target);
-    if (flow === "jump" && (step.targets?.size ?? 0) < MAX_REMEMBERED_TARGETS && !step.targets?.has(target)) {
+    if (flow !== "system" && (!isLocal || target.routine !== step.routine))
+      target.routine.addEntry(target, flow !== "return");
+    const room = flow === "jump" ? MAX_REMEMBERED_TARGETS : flow === "call" ? 2 : 0;
+    if ((step.targets?.size ?? 0) < room && !step.targets?.has(target)) {
       step.targets = (step.targets ?? new Set()).add(target);
-      step.routine.hasNews = true;
+      step.routine.hasNews ||= flow === "jump";
     }
     step.target = target;
     return target;

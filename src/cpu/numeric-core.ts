@@ -12,7 +12,7 @@ import { Met, NO_MAC_MODE, Routine, SEVERAL_MAC_MODES, Step } from "./steps.ts";
 /** No jump can go to an odd address. */
 export const NO_JUMP = 1;
 
-const FIRST_SPAN = 1;
+const FIRST_SPAN = 1 | Met.Aligned;
 
 export class NumericCore extends RegisterFile implements Core {
   /** The step that is running. */
@@ -152,6 +152,6 @@ export class NumericCore extends RegisterFile implements Core {
     const marks =
       (bytes[PAGE_MARKS + (at >> MARK_SHIFT)] | bytes[PAGE_MARKS + ((at + size - 1) >> MARK_SHIFT)]) & obstacles;
     if (marks & Mark.ReadOnly || (marks && bank.exactMarks(at, at + size) & obstacles)) return Met.SlowPath;
-    return (1 << index) | (address & (size - 1) ? Met.Misaligned : 0) | (marks ? Met.MarkedPage : 0);
+    return (1 << index) | (Met.Aligned << (address & (size - 1))) | (marks ? Met.MarkedPage : 0);
   }
 }

@@ -15,7 +15,9 @@ export enum Attention {
 /** What an instruction's reads or writes have met. The low bits stand for the address space's `fastSpans`. */
 export enum Met {
   Spans = 0xffff,
-  Misaligned = 1 << 16,
+  /** The first of four bits, one for each remainder of the address divided by the operand's size. */
+  Aligned = 1 << 19,
+  Remainders = 0xf << 19,
   /** A page with code or a watch on it, though not on the bytes accessed. */
   MarkedPage = 1 << 17,
   /** A device, a watch, code, or a fault. */
@@ -41,7 +43,7 @@ export class Step {
   next: Step | undefined = undefined;
   /** Where it last jumped. */
   target: Step | undefined = undefined;
-  /** Everywhere that a computed jump has gone. */
+  /** Everywhere that a jump or call has gone. */
   targets: Set<Step> | undefined = undefined;
   reads = 0;
   writes = 0;
@@ -50,6 +52,10 @@ export class Step {
   wasRare = false;
   /** Its place among its routine's entries, or -1. */
   entryIndex = -1;
+  /** Other routines call or jump to it. The other entries are where a routine is resumed: returns and loop heads. */
+  isExternal = false;
+  /** How often the interpreter has jumped to it. */
+  visits = 0;
   /** Translated code can be entered here. */
   isTranslated = false;
 
@@ -75,10 +81,9 @@ export class Routine {
     this.patience = patience;
   }
 
-  addEntry(step: Step): void {
-    if (step.entryIndex >= 0) return;
-    step.entryIndex = this.entries.push(step) - 1;
-    this.hasNews = true;
+  addEntry(step: Step, isExternal: boolean): void {
+    if (step.entryIndex < 0) step.entryIndex = this.entries.push(step) - 1;
+    if (isExternal && !step.isExternal) step.isExternal = this.hasNews = true;
   }
 }
 
@@ -107,7 +112,7 @@ export class StepCache {
     while (home.steps.length >= MAX_ROUTINE_STEPS) home = home.overflow ??= this.newRoutine();
     step = new Step(address, home);
     home.steps.push(step);
-    if (home !== routine) home.addEntry(step);
+    if (home !== routine) home.addEntry(step, true);
     this.steps.set(address, step);
     return step;
   }

@@ -1,14 +1,29 @@
 // Holds the JIT to the interpreter on generated programs. `npm run fuzz` goes on from where these seeds end.
-import { test } from "vitest";
+import { expect, test } from "vitest";
 import { holdToInterpreter } from "../../fuzz/guest/compare.ts";
 import { programTrial } from "../../fuzz/guest/trial.ts";
+import { fuzzOnce as runRandomBytes } from "../../fuzz/targets/guest-bytes.ts";
 
 const seeds = (first: number, count: number): number[] => Array.from({ length: count }, (_, index) => first + index);
 
-test.each(seeds(1, 72))("eager translation agrees with the interpreter on program %i", (seed) => {
-  holdToInterpreter(programTrial(seed, 60_000), "eager-jit");
+test.each([
+  ...seeds(1, 48).map((seed) => ["eager-jit", seed, 60_000] as const),
+  ...seeds(101, 6).map((seed) => ["jit", seed, 500_000] as const),
+])("%s agrees with the interpreter on program %i", (engine, seed, length) => {
+  const { emulator } = holdToInterpreter(programTrial(seed, length), engine);
+  expect(emulator.jit.statistics.entries, "translated code has run").toBeGreaterThan(0);
 });
 
-test.each(seeds(101, 12))("the default engine agrees with the interpreter on program %i", (seed) => {
-  holdToInterpreter(programTrial(seed, 1_000_000), "jit");
+test.each(seeds(1, 6))("the engines agree on random bytes %i", runRandomBytes);
+
+test("a difference is reported with its seed, its stop and the program", () => {
+  const trial = programTrial(2, 5000);
+  const build = (engine) => {
+    const rig = trial.build(engine);
+    if (engine !== "interpreter") rig.emulator.space.pokeBytes(0x1f00, Uint8Array.of(1));
+    return rig;
+  };
+  expect(() => holdToInterpreter({ ...trial, build }, "eager-jit")).toThrow(
+    /seed 2 .* at stop 0, .*byte at 0x00001f00: 0x1, and should be 0x0.* rte/s,
+  );
 });

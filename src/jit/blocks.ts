@@ -17,6 +17,19 @@ export enum Caution {
   NoMarkedPages,
 }
 
+/** Where a routine can be resumed. Each way in costs speed and size, so it has only those that it has proved to need. */
+export enum Resumption {
+  Nowhere,
+  AfterCallsAndAtOuterLoops,
+  AtAllLoops,
+}
+
+/** How a routine is to be translated. */
+export interface Plan {
+  caution: Caution;
+  resumption: Resumption;
+}
+
 export function isDecoded(step: Step): boolean {
   return (step.attention & Attention.Stale) === 0;
 }
@@ -46,12 +59,13 @@ export function fixedTarget({ instruction }: Step): number | undefined {
 export class BlockFinder {
   /** The steps that start a block. */
   private readonly leaders = new Map<Step, Block>();
+  private readonly entries = new Set<Step>();
   private readonly successors = new Map<Step, Step[]>();
 
   constructor(
     private readonly routine: Routine,
     private readonly cache: StepCache,
-    private readonly caution: Caution,
+    private readonly plan: Plan,
   ) {}
 
   /** Gives the routine's dispatcher, and the steps at which it can be entered. */
@@ -60,7 +74,7 @@ export class BlockFinder {
     for (const [step, block] of this.leaders) this.fill(block, step);
     const root = new Block(-1);
     root.ending = Ending.Dispatch;
-    const entries = this.routine.entries.filter((step) => this.leaders.has(step));
+    const entries = [...this.entries].sort((a, b) => a.entryIndex - b.entryIndex);
     for (const step of entries) {
       const edge = this.addEdge(root, step);
       edge.cases = [step.entryIndex];
@@ -89,28 +103,45 @@ export class BlockFinder {
     return flow === "jump" ? [taken] : [taken, this.after(step)];
   }
 
-  /** A depth-first walk, which finds the leaders. Return addresses and the heads of loops become entries. */
+  /** A depth-first walk, which finds the leaders and the entries. */
   private explore(): void {
-    const { routine, successors } = this;
+    const { routine, successors, plan } = this;
     const lead = (step: Step): void => void (this.leaders.has(step) || this.leaders.set(step, new Block(step.address)));
-    const open = new Set<Step>();
+    const offer = (step: Step, from: Resumption): void => {
+      routine.addEntry(step, false);
+      if (plan.resumption >= from) this.entries.add(step);
+    };
+    /** How deep the steps on the way to the present one are. */
+    const open = new Map<Step, number>();
+    /** The shallowest step that each finished one leads back to. */
+    const reached = new Map<Step, Step>();
+    const heads = new Set<Step>();
+    const depthOf = (step: Step | undefined): number => open.get(step as Step) ?? Number.POSITIVE_INFINITY;
     const visit = (step: Step): void => {
       const next = this.successorsOf(step);
-      const isInterpreted = needsInterpreter(step, this.caution);
       const { flow } = step.instruction.form;
+      const isInterpreted = needsInterpreter(step, plan.caution);
+      let outermost: Step | undefined;
       successors.set(step, next);
-      open.add(step);
+      open.set(step, open.size);
       for (const successor of next) {
         if (!this.owns(successor)) continue;
-        if (open.has(successor) || flow === "call" || isInterpreted) routine.addEntry(successor);
-        if (flow !== "next" || isInterpreted || successors.has(successor)) lead(successor);
-        if (!successors.has(successor)) visit(successor);
+        const isKnown = successors.has(successor);
+        if (flow === "call" || isInterpreted) offer(successor, Resumption.AfterCallsAndAtOuterLoops);
+        if (flow !== "next" || isInterpreted || isKnown) lead(successor);
+        if (!isKnown) visit(successor);
+        if (open.has(successor)) heads.add(successor);
+        const back = open.has(successor) ? successor : reached.get(successor);
+        if (depthOf(back) < depthOf(outermost)) outermost = back;
       }
+      if (outermost) reached.set(step, outermost);
+      if (heads.has(step))
+        offer(step, outermost === step ? Resumption.AfterCallsAndAtOuterLoops : Resumption.AtAllLoops);
       open.delete(step);
     };
-    // The list grows meanwhile.
-    for (const entry of routine.entries) {
-      if (!this.owns(entry)) continue;
+    const isWanted = (entry: Step): boolean => entry.isExternal || plan.resumption === Resumption.AtAllLoops;
+    for (const entry of routine.entries.filter((entry) => isWanted(entry) && this.owns(entry))) {
+      this.entries.add(entry);
       lead(entry);
       if (!successors.has(entry)) visit(entry);
     }
@@ -119,7 +150,7 @@ export class BlockFinder {
   private fill(block: Block, first: Step): void {
     for (let step = first; ; ) {
       const next = this.successors.get(step) as Step[];
-      if (needsInterpreter(step, this.caution)) {
+      if (needsInterpreter(step, this.plan.caution)) {
         block.ending = Ending.Interpret;
         block.operand = step.address | 0;
         if (next.length > 0) this.addEdge(block, next.at(-1) as Step).isFresh = true;

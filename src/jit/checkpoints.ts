@@ -106,9 +106,7 @@ function needsCheckpoint(edge: Edge, { since }: Trail): boolean {
   const { to, from } = edge;
   if (edge.isFresh) return true;
   if (!to) {
-    // A small loop that is still in its first run has a cold way out, and it may be a long way back to its start.
-    const isLoopsWayOut = from.loop?.blocks.length === from.loop?.items.length && (from.loop?.blocks.length ?? 9) <= 4;
-    return edge.departure !== Departure.Cold || since === Since.Overwrite || isLoopsWayOut;
+    return edge.departure !== Departure.Cold || since === Since.Overwrite || hasFewColdEdges(from.loop);
   }
   if (!to.isHeader) return false;
   const loop = to.loop as Loop;
@@ -119,4 +117,10 @@ function needsCheckpoint(edge: Edge, { since }: Trail): boolean {
 /** Whether the block's ending stores the state, so that its edges start with it in the slots. */
 export function endsWithFlush({ ending }: Block): boolean {
   return ending === Ending.Call || ending === Ending.Interpret || ending === Ending.Return;
+}
+
+/** A loop that is translated during its first run has a cold way out, and by then a long way back to its start. */
+function hasFewColdEdges(loop: Loop | undefined): boolean {
+  if (!loop || loop.hasCalls) return false;
+  return loop.blocks.flatMap(({ edges }) => edges).filter(({ departure }) => departure === Departure.Cold).length <= 2;
 }

@@ -57,7 +57,7 @@ export class CodeCache implements Linker {
   }
 
   handleOf(step: Step): number {
-    step.routine.addEntry(step);
+    step.routine.addEntry(step, step.entryIndex < 0);
     return (this.placeOf(step.routine) << ENTRY_BITS) | step.entryIndex;
   }
 

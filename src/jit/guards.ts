@@ -29,16 +29,20 @@ function newGuard(root: Node | undefined): Guard {
 function cover({ guard, delta }: Fact, place: Place, size: number): boolean {
   const low = place.offset + delta;
   const high = low + size;
+  const phase = low - place.remainder;
   const fits =
     (guard.span ?? place.span) === place.span &&
     Math.max(guard.high, high) - Math.min(guard.low, low) <= MAX_WIDTH &&
-    (low - guard.phase) % Math.min(size, guard.alignment) === 0 &&
+    (phase - guard.phase) % Math.min(place.alignment, guard.alignment) === 0 &&
     (place.marks === 0 || Math.max(guard.markedHigh, high) - Math.min(guard.markedLow, low) <= MAX_MARKED_WIDTH);
   if (!fits) return false;
   guard.span = place.span;
   guard.low = Math.min(guard.low, low);
   guard.high = Math.max(guard.high, high);
-  if (size > guard.alignment) [guard.alignment, guard.phase] = [size, low];
+  if (place.alignment > guard.alignment) {
+    guard.alignment = place.alignment;
+    guard.phase = phase;
+  }
   if (place.marks !== 0) {
     guard.marks |= place.marks;
     guard.markedLow = Math.min(guard.markedLow, low);

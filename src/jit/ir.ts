@@ -103,11 +103,14 @@ export interface Guard {
   markedHigh: number;
 }
 
-/** An aligned access to one span, which a guard covers. */
+/** An access to one span, which a guard covers. */
 export interface Place {
   readonly span: FastSpan;
   readonly base: Node | undefined;
   readonly offset: number;
+  /** Its address leaves `remainder` when divided by `alignment`. */
+  readonly alignment: number;
+  readonly remainder: number;
   /** The `Mark`s that it minds. */
   readonly marks: number;
   guard: Guard | undefined;

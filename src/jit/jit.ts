@@ -2,7 +2,7 @@
 import type { Interpreter } from "../cpu/interpreter.ts";
 import type { Processor } from "../cpu/processor.ts";
 import type { Routine, Step } from "../cpu/steps.ts";
-import { Caution } from "./blocks.ts";
+import { Caution, type Plan, Resumption } from "./blocks.ts";
 import { CacheFull, CodeCache } from "./code-cache.ts";
 import {
   BUDGET,
@@ -17,7 +17,7 @@ import { translate } from "./translate.ts";
 import type { FunctionWriter } from "./wasm.ts";
 
 /** V8 switches to its optimised code only when a function is entered, so translated code returns this often. */
-const SLICE_CYCLES = 1 << 19;
+const SLICE_CYCLES = 1 << 21;
 const INSTRUCTION_MASK = ONE_CYCLE - 1;
 
 /** Jumps in the interpreter before a routine is translated. Each further translation of it waits twice as long. */
@@ -27,14 +27,19 @@ const MAX_DOUBLINGS = 10;
 const EXIT_PENALTY = 4;
 /** A routine this far on its way to being hot is translated along with one that is. */
 const WARM_FRACTION = Number(globalThis.process?.env.WARM ?? 0.2);
+const CYCLES_PER_JUMP_SHIFT = 3;
+const PATIENCE_PER_STEP = Number(globalThis.process?.env.PER ?? 30);
+/** With this many guest cycles to each jump that it leaves to the interpreter, a translation is good enough. */
+const NEGLIGIBLE_CYCLES_PER_JUMP = Number(globalThis.process?.env.NEG ?? 10_000);
 const TOLERATED_REFUTATIONS = 16;
 
-interface History {
+interface History extends Plan {
+  /** The cycle at which it was last looked at. */
+  reviewedAt: number;
   translations: number;
   /** What its patience last started from. */
   allowance: number;
   isInstalled: boolean;
-  caution: Caution;
   /** Failed checks that the interpreter has found no reason for. */
   refutations: number;
 }
@@ -95,11 +100,12 @@ export class Jit {
       this.readBudget(CHECKPOINT_BUDGET);
       this.handBackFrom = Math.max(reached, cpu.cycles) + 1;
       step = steps.at(cpu.space.arena.view.getUint32(CHECKPOINT_PC, true));
-      step.routine.patience -= EXIT_PENALTY;
+      step.routine.patience -= EXIT_PENALTY + ((this.handBackFrom - cpu.cycles) >> CYCLES_PER_JUMP_SHIFT);
       if (result === Result.Refuted) this.noteRefutation(step.routine);
     } else if ((result & 1) === 0) {
       step = steps.at(result >>> 0);
       cache.publish(step);
+      if (!step.isTranslated) step.routine.patience -= EXIT_PENALTY;
     } else {
       step = cache.stepOf(result >>> RESULT_BITS);
       const isShort = (result & ((1 << RESULT_BITS) - 1)) === Result.NoBudget;
@@ -155,6 +161,8 @@ export class Jit {
     let history = this.histories.get(routine);
     if (!history) {
       history = {
+        reviewedAt: 0,
+        resumption: Resumption.Nowhere,
         translations: 0,
         allowance: this.patience,
         isInstalled: false,
@@ -168,14 +176,7 @@ export class Jit {
 
   /** The interpreter has spent long enough in a routine. */
   private review(hot: Routine): void {
-    const history = this.historyOf(hot);
-    if (history.isInstalled && !hot.hasNews) {
-      const isRefuted = history.refutations > TOLERATED_REFUTATIONS && history.caution < Caution.NoMarkedPages;
-      history.refutations = this.isEager && !isRefuted ? history.refutations : 0;
-      hot.patience = history.allowance;
-      if (!isRefuted) return;
-      history.caution++;
-    }
+    if (!this.reconsider(hot)) return;
     const start = performance.now();
     const isWarm = (routine: Routine): boolean =>
       routine.hasNews &&
@@ -191,6 +192,23 @@ export class Jit {
     this.statistics.ms += performance.now() - start;
   }
 
+  /** Whether a new translation would do better, and how it must differ. */
+  private reconsider(routine: Routine): boolean {
+    const history = this.historyOf(routine);
+    const { allowance, refutations, reviewedAt } = history;
+    const jumps = allowance - routine.patience;
+    if (history.translations === 0) return true;
+    routine.patience = allowance;
+    history.reviewedAt = this.cpu.cycles;
+    if (!this.isEager) history.refutations = 0;
+    if (!this.isEager && this.cpu.cycles - reviewedAt > jumps * NEGLIGIBLE_CYCLES_PER_JUMP) return false;
+    if (routine.hasNews) return true;
+    if (refutations > TOLERATED_REFUTATIONS && history.caution < Caution.NoMarkedPages) history.caution++;
+    else if (history.resumption < Resumption.AtAllLoops) history.resumption++;
+    else return false;
+    return true;
+  }
+
   private compile(batch: ReadonlySet<Routine>): void {
     const { cpu, statistics } = this;
     this.cache ??= new CodeCache(cpu.space.arena, (address) => this.interpret(address));
@@ -198,12 +216,15 @@ export class Jit {
     const code = new Map<Routine, FunctionWriter>();
     for (const routine of batch) {
       const history = this.historyOf(routine);
+      if (history.translations === 0)
+        history.resumption = this.isEager ? routine.steps.length % 3 : guessResumption(routine);
+      history.reviewedAt = cpu.cycles;
       const doublings = Math.min(++history.translations, MAX_DOUBLINGS);
       routine.patience = history.allowance = this.isEager
         ? 2 ** Math.max(0, doublings - 4) - 1
-        : this.patience << doublings;
+        : (this.patience + PATIENCE_PER_STEP * routine.steps.length) << (doublings - 1);
       history.refutations = 0;
-      const translation = translate(routine, history.caution, surroundings);
+      const translation = translate(routine, history, surroundings);
       routine.hasNews = false;
       if (!translation) continue;
       code.set(routine, translation.code);
@@ -237,4 +258,12 @@ export class Jit {
       this.historyOf(routine).allowance = this.patience;
     }
   }
+}
+
+/** The longer a call of a routine lasts, the likelier that a slice ends in it and leaves much for the interpreter. */
+function guessResumption({ steps }: Routine): Resumption {
+  const jumps = steps.reduce((sum, { visits }) => sum + visits, 0);
+  const calls = steps.reduce((sum, { visits, isExternal }) => sum + (isExternal ? visits : 0), 0);
+  if (calls <= 1) return Resumption.AtAllLoops;
+  return jumps > 100 * calls ? Resumption.AfterCallsAndAtOuterLoops : Resumption.Nowhere;
 }

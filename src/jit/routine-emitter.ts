@@ -260,20 +260,39 @@ export class RoutineEmitter {
   }
 
   private emitCall({ operand, steps }: Block): void {
-    const { target } = steps.at(-1) as Step;
+    const { code } = this;
+    const { target, targets } = steps.at(-1) as Step;
+    const call = (callee: Step | undefined): void => {
+      this.emitTransfer(callee, Op.CallIndirect);
+      code.set(Parameter.Budget).set(this.result);
+    };
     if (typeof operand === "number" && target?.address === operand >>> 0) {
-      this.emitTransfer(target, Op.CallIndirect);
-    } else {
-      if (typeof operand === "number") this.code.constant(operand).set(this.result);
-      this.emitTransfer(undefined, Op.CallIndirect);
+      call(target);
+      return;
     }
-    this.code.set(Parameter.Budget).set(this.result);
+    if (typeof operand === "number") code.constant(operand).set(this.result);
+    // Compilers keep the address of a function that they call often in a register.
+    this.emitLookup(targets?.size === 1 ? target : undefined);
+    call(undefined);
   }
 
-  /** Enters the routine at `target`, or without one at the address in `result`. */
+  /** Finds the handle for the address in `result`, which is probably that of `likely`. */
+  private emitLookup(likely: Step | undefined): void {
+    const { code, label } = this;
+    if (likely) {
+      code.constant(this.linker.handleOf(likely)).set(label);
+      code.get(this.result).constant(likely.address).op(Op.NotEqual).rarely().open(Op.If);
+    }
+    writeLookup(code, this.result, label);
+    code.rarely().branchIf(this.unwind);
+    if (likely) code.close();
+  }
+
+  /** Enters the routine at `target`, or without one at the handle that `emitLookup` found. */
   private emitTransfer(target: Step | undefined, op: Op.CallIndirect | Op.ReturnCallIndirect): void {
     const { code, label } = this;
     if (target) {
+      target.routine.addEntry(target, true);
       const handle = this.linker.handleOf(target);
       code
         .constant(handle)
@@ -281,8 +300,6 @@ export class RoutineEmitter {
         .get(Parameter.Budget)
         .constant(handle >> ENTRY_BITS);
     } else {
-      writeLookup(code, this.result, label);
-      code.rarely().branchIf(this.unwind);
       code.get(label).get(Parameter.Depth).get(Parameter.Budget).get(label).constant(ENTRY_BITS).op(Op.Shr);
     }
     writeCall(code, op);
@@ -321,6 +338,7 @@ export class RoutineEmitter {
       owed = 0;
     }
     if (!to) {
+      if (edge.departure === Departure.Computed) this.emitLookup(undefined);
       if (edge.departure === Departure.Cold) code.branch(this.leave);
       else this.emitTransfer(edge.step, Op.ReturnCallIndirect);
       return;

@@ -153,18 +153,22 @@ export class SymbolicCore extends SymbolicArithmetic implements Core {
     const met = isWrite ? this.step.writes : this.step.reads;
     const spans = this.space.fastSpans.filter((_, index) => met & (1 << index));
     statement.size = size;
-    if (spans.length === 1 && (met & ~Met.Spans) === 0) {
+    const remainders = size === 1 ? 1 : ((met & Met.Remainders) / Met.Aligned) & ((1 << size) - 1);
+    const varies = (remainders & (remainders - 1)) !== 0;
+    const remainder = varies ? 0 : Math.max(0, 31 - Math.clz32(remainders));
+    const alignment = varies ? 1 : size;
+    this.chargeMisalignment(varies ? address : remainder, size, isWrite);
+    if (spans.length === 1 && (met & Met.MarkedPage) === 0) {
       const [base, offset] = splitOffset(address);
       refer(base);
-      statement.place = { span: spans[0], base, offset, marks, guard: undefined, delta: 0 };
+      statement.place = { span: spans[0], base, offset, alignment, remainder, marks, guard: undefined, delta: 0 };
       return statement;
     }
-    const mayStraddle = (met & Met.Misaligned) !== 0 && size > 1;
+    const mayStraddle = remainders > 1;
     const location = this.locate(spans, address, size);
     refer(location);
     statement.location = location;
-    if (mayStraddle) this.chargeMisalignment(address, size, isWrite);
-    else this.leaveIf(Action.Check, this.and(address, size - 1));
+    this.leaveIf(Action.Check, this.xor(this.and(address, alignment - 1), remainder));
     if (marks === 0) return statement;
     const pageMarks = new Node(mayStraddle ? Op.Load16 : Op.Load8, false, this.shr(location, MARK_SHIFT), PAGE_MARKS);
     if (met & Met.MarkedPage) {
@@ -195,17 +199,15 @@ export class SymbolicCore extends SymbolicArithmetic implements Core {
   }
 
   private chargeMisalignment(address: Narrow, size: Size, isWrite: boolean): void {
+    if (address === 0) return;
     const table = misalignmentCycles(size, isWrite);
-    // Two bits for each value of the address's low five, so that the shift needs no mask.
-    const packed = Math.imul(
-      table.reduce((bits, cycles, index) => bits | (cycles << (2 * index)), 0),
-      0x0101_0101,
-    );
-    const cycles = this.and(this.shr(packed, this.shl(address, 1)), 3);
-    if (typeof cycles === "number") {
-      this.stall(cycles);
+    if (typeof address === "number") {
+      this.stall(table[address & 3]);
       return;
     }
+    // Two bits for each value of the address's low four, so that the shift needs no mask.
+    const packed = table.reduce((bits, cycles, index) => bits | (cycles << (2 * index)), 0) * 0x0101_0101;
+    const cycles = this.and(this.shr(packed | 0, this.shl(address, 1)), 3);
     refer(cycles);
     this.effects.push(new Statement(Action.Stall, this.point, cycles));
     this.block.worstStall += costOf(Math.max(...table), 0);

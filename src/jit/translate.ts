@@ -2,7 +2,7 @@
 import type { Processor } from "../cpu/processor.ts";
 import type { Routine, Step, StepCache } from "../cpu/steps.ts";
 import { hexDigits } from "../hex.ts";
-import { BlockFinder, type Caution } from "./blocks.ts";
+import { BlockFinder, type Plan } from "./blocks.ts";
 import { placeCheckpoints } from "./checkpoints.ts";
 import { analyse } from "./dataflow.ts";
 import { placeGuards } from "./guards.ts";
@@ -24,17 +24,13 @@ export interface Surroundings {
 }
 
 /** Undefined when none of the routine's entries has run. */
-export function translate(
-  routine: Routine,
-  caution: Caution,
-  { cpu, steps, linker }: Surroundings,
-): Translation | undefined {
-  const { root, entries } = new BlockFinder(routine, steps, caution).find();
+export function translate(routine: Routine, plan: Plan, { cpu, steps, linker }: Surroundings): Translation | undefined {
+  const { root, entries } = new BlockFinder(routine, steps, plan).find();
   if (entries.length === 0) return undefined;
   const graph = { ...findLoops(root, routine.entries.length), entries };
   const core = new SymbolicCore(cpu.part, cpu.space);
   for (const block of graph.blocks) core.lower(block);
-  placeGuards(graph, caution);
+  placeGuards(graph, plan.caution);
   placeCheckpoints(graph);
   analyse(graph);
   return { code: new RoutineEmitter(graph, linker, `guest_${hexDigits(entries[0].address)}`).emit(), entries };
