@@ -170,6 +170,9 @@ export function expectCase(code: string, before: State, after: State): void {
     for (let round = 1; round <= (engine === "interpreter" ? 1 : JIT_ROUNDS); round++) {
       expect(readable(bench.run(after)), `${engine}, round ${round}`).toEqual(expected);
     }
+    // An opword that cannot be decoded is never translated.
+    const { jit } = bench.emulator;
+    if (jit && !("vector" in after)) expect(jit.statistics.entries, "translated code has run").toBeGreaterThan(0);
   }
 }
 

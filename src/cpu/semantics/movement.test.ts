@@ -125,15 +125,20 @@ test.each(Object.entries(TRUTH_TABLES))("the condition %s, for Scc and Bcc", (co
   );
 });
 
+/** 20 passes. A0 points at data in all but the last, when the code is hot and A0 points at `site`. */
+const lastPass = (body: string): string =>
+  `moveq #20,d7; loop: lea (0x2000).w,a0; subq.l #1,d7; bne.s go; lea site(pc),a0; go: ${body}; movea.l d7,a0; tst.l d7; bne.s loop`;
+const flags = "--Z--";
+
 // biome-ignore format: one case a line
 describe("code that is overwritten runs as rewritten", () => test.each<Case>([
-  ["move.w d1,(site).w; site: moveq #1,d0", { d1: 0x7002 }, { d0: 2 }],
-  ["move.b d1,(site+5).w; site: move.l #0x100,d0", { d1: 7 }, { d0: 0x107 }],
-  ["move.l d1,(site).w; site: move.w #1,d0", { d1: 0x70037204 }, { d0: 3, d1: 4 }],
-  ["loop: move.l d1,(site+2).w; site: addi.l #0,d0; subq.l #1,d1; bne.s loop", { d1: 20 }, { d0: 210, d1: 0, flags: "--Z--" }],
-  // After 90 passes ADDQ #1 becomes ADDQ #2 for the other 10.
-  ["loop: addq.l #1,d0; cmpi.l #11,d1; bne.s on; move.w d2,(loop).w; on: subq.l #1,d1; bne.s loop", { d1: 100, d2: 0x5480 }, { d0: 110, d1: 0, flags: "--Z--" }],
+  [lastPass("move.w d1,(a0); site: moveq #1,d0"), { d1: 0x7002 }, { d0: 2, flags, "0x2000": "7002" }],
+  [lastPass("move.b d1,5(a0); site: move.l #0x100,d0"), { d1: 7 }, { d0: 0x107, flags, "0x2005": "07" }],
+  [lastPass("move.l d1,(a0); site: move.w #1,d0"), { d1: 0x70037404 }, { d0: 3, d2: 4, flags, "0x2000": "70037404" }],
+  [lastPass("movem.l d1/d2,(a0); site: nop; nop; nop; nop"), { d1: 0x52805280, d2: 0x52805280 }, { d0: 4, flags, "0x2000": "52805280 52805280" }],
   // A callee rewrites the instruction that it returns to.
-  [`bsr.s f; moveq #1,d0; ${END}; f: movea.l (sp),a0; move.w d1,(a0); rts`, { d1: 0x7002 }, { d0: 2, a0: 0x1002, "0x2ffc": "00001002" }],
-  ["lea site(pc),a0; movem.l d1/d2,(a0); site: nop; nop; nop; nop", { d1: 0x52805280, d2: 0x52805280 }, { d0: 4, a0: 0x1008 }],
+  [`${lastPass("bsr.s f; site: moveq #1,d0")}; ${END}; f: move.w d1,(a0); rts`, { d1: 0x7002 }, { d0: 2, flags, "0x2000": "7002", "0x2ffc": "00001010" }],
+  ["loop: move.l d1,(site+2).w; site: addi.l #0,d0; subq.l #1,d1; bne.s loop", { d1: 20 }, { d0: 210, d1: 0, flags }],
+  // After 90 passes ADDQ #1 becomes ADDQ #2 for the other 10.
+  ["loop: addq.l #1,d0; cmpi.l #11,d1; bne.s on; move.w d2,(loop).w; on: subq.l #1,d1; bne.s loop", { d1: 100, d2: 0x5480 }, { d0: 110, d1: 0, flags }],
 ])("%s from %j", expectCase));
