@@ -83,7 +83,9 @@ class Unwinder {
       // A call through a bad pointer has got nowhere yet.
       (peekInstruction(this.emulator, now.pc) || !isInnermost ? undefined : this.returnFromCall(sp, now.registers)) ??
       this.bySearch(now);
-    if (!caller?.exception) return caller && (caller.registers[SP] as number) > sp ? caller : undefined;
+    // The innermost routine may have taken its return address off the stack.
+    const lowest = isInnermost ? sp : sp + 1;
+    if (!caller?.exception) return caller && (caller.registers[SP] as number) >= lowest ? caller : undefined;
     const leavesSupervisor = this.isSupervisor && !(caller.exception.sr & Sr.Supervisor);
     if (leavesSupervisor && cpu.hasTwoStacks) caller.registers[SP] = cpu.otherStackPointer >>> 0;
     this.isSupervisor &&= !leavesSupervisor;

@@ -96,19 +96,28 @@ export function checkDescription(value: unknown): Description {
   return description;
 }
 
-/** Only a device knows its state, so what was saved is held to the shape of what that device saves now. */
-export function checkShape(saved: unknown, model: unknown, path: string): void {
-  if (model === null || model === undefined) return;
+/**
+ * Only a device knows its state, so what was saved is held to the shape of what that device saves now. A field that the
+ * file lacks keeps its present value, which lets a device gain fields. Keys that do not start in lower case belong to
+ * tables that leave entries out, such as registers by name. What is under `user` is the user's own affair.
+ */
+export function fitShape(saved: unknown, model: unknown, path: string): unknown {
+  if (model === null || model === undefined) return saved;
   if (Array.isArray(model)) {
-    if (!Array.isArray(saved)) throw new BadField(path);
-    for (const [index, item] of saved.entries()) checkShape(item, model[index], `${path}[${index}]`);
-  } else if (isRecord(model)) {
-    if (!isRecord(saved)) throw new BadField(path);
-    // Null, or no field at all, may stand for something that the device has only at times.
-    for (const [name, item] of Object.entries(saved)) {
-      if (item !== null && Object.hasOwn(model, name)) checkShape(item, model[name], `${path}.${name}`);
-    }
-  } else if (typeof saved !== typeof model && saved !== null) {
-    throw new BadField(path);
+    const isNumeric = typeof model[0] === "number";
+    list(where((item) => !isNumeric || typeof item === "number"))(saved, path);
+    return saved;
   }
+  if (!isRecord(model)) {
+    if (typeof saved !== typeof model) throw new BadField(path);
+    return saved;
+  }
+  if (!isRecord(saved)) throw new BadField(path);
+  const fitted = { ...saved };
+  for (const [name, present] of Object.entries(model)) {
+    if (name === "user") continue;
+    if (Object.hasOwn(saved, name)) fitted[name] = fitShape(saved[name], present, `${path}.${name}`);
+    else if (/^[a-z]/.test(name)) fitted[name] = present;
+  }
+  return fitted;
 }

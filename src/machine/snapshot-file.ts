@@ -7,7 +7,7 @@ import { MAX_MEMORY_BYTES } from "../memory/limits.ts";
 import { type BankContents, fromGuestPages, type GuestPage, toGuestPages } from "../memory/page-store.ts";
 import { PAGE_BYTES } from "../memory/regions.ts";
 import type { Emulator, Snapshot } from "./emulator.ts";
-import { BadField, checkDescription, checkShape, type Description } from "./snapshot-file-checks.ts";
+import { BadField, checkDescription, type Description, fitShape } from "./snapshot-file-checks.ts";
 
 export const SNAPSHOT_VERSION = 1;
 export const MAX_DESCRIPTION_BYTES = 16 * 1024 * 1024;
@@ -122,6 +122,7 @@ function parseJson(json: string): unknown {
   }
 }
 
+/** It also completes the devices' states. */
 function checkFit(description: Description, machine: SnapshotOrigin, present: Snapshot): void {
   const { board, cpu, components, banks } = description;
   if (board !== machine.board || cpu !== machine.cpu) {
@@ -137,7 +138,7 @@ function checkFit(description: Description, machine: SnapshotOrigin, present: Sn
     if (model !== undefined && !Object.hasOwn(components, name)) {
       throw new InputError(`this machine has '${name}', of which the snapshot has no state`);
     }
-    checkShape(components[name], model, `components.${name}`);
+    components[name] = fitShape(components[name], model, `components.${name}`);
   }
   if (banks.length > MAX_BANKS || new Set(banks.map(({ name }) => name)).size < banks.length)
     throw new BadField("banks");
@@ -187,7 +188,7 @@ function* blocksOf(contents: BankContents, size: number): Generator<GuestPage> {
   const block = new Uint8Array(MAX_BLOCK_BYTES);
   let [start, length] = [0, 0];
   for (const { offset, bytes } of toGuestPages(contents, size)) {
-    if (bytes.every((byte) => byte === 0)) continue;
+    if (new Int32Array(bytes.buffer).every((word) => word === 0)) continue;
     if (offset !== start + length || length === MAX_BLOCK_BYTES) {
       if (length > 0) yield { offset: start, bytes: block.slice(0, length) };
       [start, length] = [offset, 0];
