@@ -162,11 +162,11 @@ describe("the console", () => {
   });
 
   test.each([
-    [ECHO, 124],
-    [SERIAL_ECHO, 124],
-    ["tst.b 0x10000144; stop #0x2000", 126],
-  ])("an open, silent pipe hangs nothing (%#)", async (source, status) => {
-    const limit = status === 124 ? ["--timeout", "0.2"] : [];
+    [ECHO, ["--timeout", "0.2"], 124],
+    [SERIAL_ECHO, ["--timeout", "0.2"], 124],
+    [SERIAL_ECHO, ["--max-cycles", "1e6"], 124],
+    ["tst.b 0x10000144; stop #0x2000", [], 126],
+  ])("an open, silent pipe hangs nothing (%#)", async (source, limit, status) => {
     const { ended } = start(["run", "p.s", "--board", "an5206", ...limit], scratch({ "p.s": source }));
     expect((await ended).status).toBe(status);
   });

@@ -13,7 +13,8 @@ import { say } from "./messages.ts";
 import type { RunOptions } from "./run-options.ts";
 
 const SLICE_MILLISECONDS = 20;
-const LONGEST_WAIT_MILLISECONDS = 60_000;
+/** `setTimeout` takes no more. */
+const LONGEST_WAIT_MILLISECONDS = 2 ** 31 - 1;
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 type Signal = (typeof SIGNALS)[number];
@@ -86,7 +87,8 @@ export class Runner {
         this.output.flush();
         const outcome = this.judgeOutput() ?? (stop && this.judge(stop as unknown as Stop));
         if (outcome) return { ...outcome, stop };
-        await this.pause(Math.min(stop ? Infinity : wait, deadline - performance.now()));
+        if (stop?.reason === "idle") await this.waitInStop(deadline);
+        else await this.pause(Math.min(stop ? Infinity : wait, deadline - performance.now()));
         if (this.signal)
           return this.cutShort("interrupted", 128 + constants.signals[this.signal as Signal], "interrupted");
         if (performance.now() >= deadline) {
@@ -162,6 +164,20 @@ export class Runner {
     const unseen = this.options.until === undefined ? "" : `, before the console printed '${this.options.until}'`;
     const place = describePlace(core, machine.registers.pc);
     return { reason, exitStatus, message: `${cause} at ${place} after ${machine.cycles} cycles${unseen}` };
+  }
+
+  /**
+   * Only input can wake the guest. Its clock stands still, so that the count does not depend on how fast someone types,
+   * unless it is paced or the wait outlasts --max-cycles.
+   */
+  private async waitInStop(deadline: number): Promise<void> {
+    const { realtime, maxCycles = Infinity } = this.options;
+    const { cycles, frequency } = this.machine;
+    const began = performance.now();
+    const untilLimit = SLICE_MILLISECONDS + (1000 * (maxCycles - cycles)) / frequency;
+    await this.pause(Math.min(realtime ? SLICE_MILLISECONDS : untilLimit, deadline - began));
+    const due = cycles + ((performance.now() - began) * frequency) / 1000;
+    if (realtime || due >= maxCycles) this.core.emulator.idleUntil(Math.min(due, maxCycles));
   }
 
   /** Gives the event loop a turn, and sleeps for up to that long if nothing happens. */
