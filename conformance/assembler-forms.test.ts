@@ -128,6 +128,7 @@ const DIFFERENCES: [kind: Kind, statements: RegExp, why: string, parts?: RegExp]
   ["only we accept", /^bra.l /, "the manual gives ISA_A+ and ISA_C a BRA.L", /^(5208|54455|51)/],
   ["only we accept", /^intouch (\(%a2\)|%sp@)$/, "that is how the manual writes the operand"],
   ["only we accept", /^msac(.[wl])? (?!.*%acc)/, "ACC0 may be left out, as GNU as lets MAC do"],
+  ["only we accept", /^m(aa|as|sa|ss)ac/, "GNU as lacks the dual accumulations of EMAC_B", /^54455/],
   ["only we accept", /^stldsr.w /, "the manual gives it that size"],
 ];
 

@@ -6,6 +6,7 @@ import { DEFAULT_PART_NAME, findPart } from "../isa/parts.ts";
 import { type Diagnostic, Diagnostics } from "./diagnostics.ts";
 import { detectDialect } from "./dialect.ts";
 import { parseConstant } from "./expression.ts";
+import { MAX_SOURCE_LENGTH } from "./limits.ts";
 import { link } from "./link.ts";
 import { type ListingLine, listingOf } from "./listing.ts";
 import { DIALECTS, type DialectName, REGISTER_NUMBERS } from "./names.ts";
@@ -93,13 +94,14 @@ function startRun({ readFile, dialect }: AssembleOptions, isRelocatable: boolean
     isRelocatable,
     outputBytes: 0,
     sectionCount: 0,
+    fixupCount: 0,
   };
 }
 
 function readUnit(run: Run, source: Source, { cpu, dialect, defines = {} }: AssembleOptions): Unit {
   const text = cleanText(source.text);
   const unit = new Unit(run, source.name, dialect ?? detectDialect(text), findPart(cpu ?? DEFAULT_PART_NAME));
-  unit.shadowedRegisters = shadowedRegisters(text, unit);
+  if (text.length <= MAX_SOURCE_LENGTH) unit.shadowedRegisters = shadowedRegisters(text, unit);
   for (const [name, value] of Object.entries(defines)) define(unit, name, String(value));
   readSource(unit, text);
   if (unit.dialect !== "gnu") unit.symbols.matchCases();

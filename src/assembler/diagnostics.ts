@@ -132,7 +132,7 @@ function describe(severity: Diagnostic["severity"], message: string, place: Plac
   return {
     severity,
     file: line.file,
-    line: line.number,
+    line: Math.max(line.number, 1),
     column: line.column + start + 1,
     length: Math.max(end - start, 1),
     message: printable(message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}...` : message),

@@ -11,9 +11,10 @@ import { type Fragment, offsetOf, type Section, type SourceInstruction, type Tai
 import { outputTooLarge, type Unit } from "./unit.ts";
 import {
   AsmSymbol,
+  asConstant,
   constantOf,
+  Evaluation,
   type Expression,
-  evaluate,
   isConstant,
   isReference,
   low32,
@@ -53,6 +54,7 @@ export function checkSizes(units: readonly Unit[]): void {
 
 export class Emitter {
   readonly relocations: Relocation[] = [];
+  private readonly evaluation = new Evaluation("laid out");
 
   constructor(
     private readonly unit: Unit,
@@ -131,14 +133,14 @@ export class Emitter {
     const { run, symbols } = this.unit;
     if (!run.isRelocatable) {
       const modifier = isReference(expression) ? expression.modifier : undefined;
-      if (!modifier || modifier === "PLTPC") return constantOf(expression, "laid out", place);
+      if (!modifier || modifier === "PLTPC") return asConstant(this.evaluation.of(expression), place);
       throw new Problem(
         `@${modifier} needs tables that only GNU ld builds`,
         place,
         "assemble with -c, or compile with -fno-pic",
       );
     }
-    const value = evaluate(expression);
+    const value = this.evaluation.of(expression);
     if (isConstant(value)) return value;
     for (const base of [value.base, value.minus]) {
       const isLocal = base instanceof AsmSymbol && (symbols.isTemporary(base.name) || /^\d/.test(base.name));

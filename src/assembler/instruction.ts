@@ -75,10 +75,11 @@ function leaveToLayout(unit: Unit, selector: Selector, mnemonic: Mnemonic, selec
     );
     const near = selector.among(selector.named(form.name), relative);
     if (!near) return false;
-    choices = [
+    choices = ADDRESS_CHOICES.get(form) ?? [
       { size: 4, width: 2, form: near.form, mode: Mode.PcDisplacement },
       { size: 6, width: 4, form, mode: Mode.AbsoluteLong },
     ];
+    ADDRESS_CHOICES.set(form, choices);
     unit.tail({ kind: "flexible", line: unit.line, operands, target: address, choices, localOnly: true, chosen: 0 });
     return true;
   }
@@ -87,6 +88,7 @@ function leaveToLayout(unit: Unit, selector: Selector, mnemonic: Mnemonic, selec
   return true;
 }
 
+const ADDRESS_CHOICES = new Map<Form, readonly Reach[]>();
 const BRANCH_CHOICES = new Map<string, Reach[]>();
 
 function branchChoices(selector: Selector, word: Form, isAbsolute: boolean): readonly Reach[] {
@@ -121,7 +123,7 @@ function emit(unit: Unit, { form, operands, encoding }: Selection, selector: Sel
   const offset = fragment.length;
   const at = unit.append(2 * words.length, true);
   if (operands.some((operand) => operand.expression !== undefined || isPcRelative(operand))) {
-    unit.fixups.push({ fragment, offset, form, operands });
+    unit.fixup({ fragment, offset, form, operands });
   } else {
     storeWords(unit.current.buffer, at, words);
     checkRanges({ form, operands }, encoding, selector.part);

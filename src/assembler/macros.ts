@@ -2,7 +2,7 @@
 import { type Line, overLimit, Problem } from "./diagnostics.ts";
 import type { Call, Directive } from "./directives/directive.ts";
 import { parseConstant } from "./expression.ts";
-import { MAX_REPEAT_COUNT } from "./limits.ts";
+import { MAX_EXPANDED_STATEMENTS, MAX_REPEAT_COUNT } from "./limits.ts";
 import type { DialectName } from "./names.ts";
 import { endOfQuote, Splitter } from "./reader.ts";
 import type { Scanner } from "./scanner.ts";
@@ -120,7 +120,11 @@ function* expand(
     budget.expand(line.code.length, 1);
     const code = values.size === 0 ? line.code : line.code.replace(PLACEHOLDERS[unit.dialect], fill);
     if (code === line.code) yield { ...line, caller: caller ?? line.caller };
-    else yield* splitter.split(line.file, line.number, code, caller ?? line.caller);
+    else {
+      const statements = splitter.split(line.file, line.number, code, caller ?? line.caller);
+      budget.expand(0, statements.length - 1);
+      yield* statements;
+    }
   }
 }
 
@@ -158,11 +162,21 @@ export function callMacro(unit: Unit, scanner: Scanner, macro: Macro, suffix: st
   unit.reader.pushExpansion("macro", name, expand(unit, macro.body, values, unit.line));
 }
 
+const TRIAL_ROUNDS = 4;
+
 function pushRounds(unit: Unit, body: Line[], count: number, valuesOf: (round: number) => Map<string, string>): void {
   if (count > MAX_REPEAT_COUNT) throw overLimit(`a repeat count of ${count} is too large`, MAX_REPEAT_COUNT);
   function* rounds(): Generator<Line> {
-    for (let round = 0; round < count && body.length > 0; round++)
+    const { budget } = unit.run;
+    let cheapest = Number.POSITIVE_INFINITY;
+    for (let round = 0; round < count && body.length > 0; round++) {
+      // Once a few rounds have shown what the rest will cost, there is no need to wait for the limit.
+      const rest = (count - round) * (round < TRIAL_ROUNDS ? body.length : cheapest);
+      if (rest > MAX_EXPANDED_STATEMENTS) budget.expand(0, rest);
+      const before = budget.expandedStatements;
       yield* expand(unit, body, valuesOf(round), undefined);
+      cheapest = Math.min(cheapest, budget.expandedStatements - before);
+    }
   }
   unit.reader.pushExpansion("repeat", "", rounds());
 }

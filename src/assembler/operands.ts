@@ -12,6 +12,7 @@ import { type Expression, isConstant, low32 } from "./value.ts";
 
 const PC = 16;
 const NONE = -1;
+const MOST_OPERANDS = 6;
 const SIZE = /[.:]([bswl])(?!\w)/iy;
 const SIZES: Record<string, number> = { b: 1, s: 1, w: 2, l: 4 };
 const NAME = /%?([a-z_]\w*)/iy;
@@ -39,6 +40,7 @@ export function parseOperands(unit: Unit, scanner: Scanner, mnemonic: string): S
   if (scanner.atEnd) return operands;
   const parser = new OperandParser(unit, scanner, mnemonic);
   do {
+    if (operands.length > MOST_OPERANDS) throw scanner.problem("no instruction has this many operands", scanner.mark());
     operands.push(parser.operand());
     // The manual writes a scale factor straight after the register.
     if (scanner.peek() === "<" || scanner.peek() === ">") operands.push(parser.operand());

@@ -15,7 +15,7 @@ export class Budget {
   private sourceLength = 0;
   private statements = 0;
   private expandedLength = 0;
-  private expandedStatements = 0;
+  expandedStatements = 0;
 
   read(length: number, statements: number): void {
     this.sourceLength += length;
@@ -38,6 +38,13 @@ export function cleanText(text: string): string {
   return (end < 0 ? text : text.slice(0, end)).replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
 }
 
+function occurrences(text: string, character: string): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0 && count <= MAX_STATEMENTS; at = text.indexOf(character, at + 1))
+    count++;
+  return count;
+}
+
 const NEEDS_A_LOOK = /[;|/"'*#]/;
 const LINE_MARKER = /^#\s*(?:line\s+)?(\d+)\s+"((?:\\.|[^"\\])*)"[\s\d]*$/;
 
@@ -48,9 +55,10 @@ export class Splitter {
 
   constructor(private readonly dialect: DialectName) {}
 
-  *split(file: string, number: number, text: string, caller: Line | undefined): Generator<Line> {
+  split(file: string, number: number, text: string, caller: Line | undefined): Line[] {
     const statement = (code: string, column: number): Line => ({ file, number, text, code, column, caller });
-    if (!this.openComment && !NEEDS_A_LOOK.test(text)) return yield statement(text, 0);
+    if (!this.openComment && !NEEDS_A_LOOK.test(text)) return [statement(text, 0)];
+    const statements: Line[] = [];
     const isGnu = this.dialect === "gnu";
     let code = "";
     let column = 0;
@@ -71,7 +79,7 @@ export class Splitter {
       }
       if (character === " " || character === "\t") continue;
       if (character === ";" && isGnu) {
-        yield statement(code + text.slice(copied, at), column);
+        statements.push(statement(code + text.slice(copied, at), column));
         [code, column, copied, depth, isBlank] = ["", at + 1, at + 1, 0, true];
         continue;
       }
@@ -85,7 +93,8 @@ export class Splitter {
       else if (character === ")") depth--;
       else if (character === '"' || character === "'") at = endOfQuote(text, at, this.dialect);
     }
-    yield statement(code + text.slice(copied, at), column);
+    statements.push(statement(code + text.slice(copied, at), column));
+    return statements;
   }
 
   /** In Motorola source, an unmarked comment may hold these characters by chance, as in a path. */
@@ -145,7 +154,10 @@ export class Reader {
     const isRepeated = this.seenFiles.has(name);
     this.seenFiles.add(name);
     this.budget.read(text.length, 0);
-    this.frames.push({ kind: "file", name, lines: this.linesOf(name, text, isRepeated) });
+    const statements = occurrences(text, "\n") + (this.dialect === "gnu" ? occurrences(text, ";") : 0);
+    if (isRepeated) this.budget.expand(0, statements + 1);
+    else this.budget.read(0, statements);
+    this.frames.push({ kind: "file", name, lines: this.linesOf(name, text) });
   }
 
   pushExpansion(kind: "macro" | "repeat", name: string, lines: Iterator<Line>): void {
@@ -177,7 +189,7 @@ export class Reader {
     );
   }
 
-  private *linesOf(name: string, text: string, isRepeated: boolean): Generator<Line> {
+  private *linesOf(name: string, text: string): Generator<Line> {
     const splitter = new Splitter(this.dialect);
     let file = name;
     let number = 0;
@@ -197,11 +209,7 @@ export class Reader {
         [number, file] = [Number(marker[1]) - 1, marker[2].replace(/\\(.)/g, "$1") || file];
         continue;
       }
-      for (const statement of splitter.split(file, number, line, undefined)) {
-        if (isRepeated) this.budget.expand(0, 1);
-        else this.budget.read(0, 1);
-        yield statement;
-      }
+      for (const statement of splitter.split(file, number, line, undefined)) yield statement;
       number += joined;
     }
     if (splitter.openComment) this.onOpenComment(splitter.openComment);

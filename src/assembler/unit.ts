@@ -2,7 +2,7 @@
 import type { Part } from "../isa/parts.ts";
 import { type Diagnostics, type Line, overLimit, type Place, Problem } from "./diagnostics.ts";
 import type { Frame } from "./directives/frames.ts";
-import { MAX_OUTPUT_BYTES, MAX_SECTIONS } from "./limits.ts";
+import { MAX_FIXUPS, MAX_OUTPUT_BYTES, MAX_SECTIONS } from "./limits.ts";
 import type { Macro } from "./macros.ts";
 import type { DialectName } from "./names.ts";
 import { type Budget, Reader } from "./reader.ts";
@@ -29,6 +29,7 @@ export interface Run {
   readonly isRelocatable: boolean;
   outputBytes: number;
   sectionCount: number;
+  fixupCount: number;
 }
 
 /** Bytes that are filled in once addresses are known. */
@@ -218,12 +219,22 @@ export class Unit {
     this.current.reserve(count);
   }
 
+  fixup(fixup: Fixup): void {
+    this.countFixup();
+    this.fixups.push(fixup);
+  }
+
   tail(tail: Tail): void {
+    this.countFixup();
     const storesData = !("fill" in tail) || tail.fill.some((byte) => byte !== 0);
     if (storesData || this.structureOffset !== undefined) this.needStorage();
     this.span(tail.kind === "flexible").hasTail = true;
     this.current.end(tail);
     if (storesData) this.markData();
+  }
+
+  private countFixup(): void {
+    if (++this.run.fixupCount > MAX_FIXUPS) throw overLimit("too many values depend on addresses", MAX_FIXUPS);
   }
 
   private markData(): void {

@@ -157,16 +157,17 @@ export class NotConstant extends Problem {
 }
 
 export function evaluate(expression: Expression, phase: Phase = "laid out"): Value {
-  return isConstant(expression) ? expression : new Evaluation(phase).of(expression, 0);
+  return isConstant(expression) ? expression : new Evaluation(phase).of(expression);
 }
 
-class Evaluation {
+/** One may serve for many expressions, as long as no address changes. */
+export class Evaluation {
   /** Equates met so far, so that each is worked out once. Undefined while it is being worked out. */
   private equates: Map<AsmSymbol, Value | undefined> | undefined;
 
   constructor(private readonly phase: Phase) {}
 
-  of(expression: Expression, depth: number): Value {
+  of(expression: Expression, depth = 0): Value {
     if (isConstant(expression)) return expression;
     if (depth > MAX_EXPRESSION_DEPTH) throw expressionTooDeep();
     if (!isReference(expression)) {
@@ -188,7 +189,11 @@ class Evaluation {
     if (value !== undefined) return value;
     if (this.equates.has(symbol)) throw new Problem(`\`${symbol.name}\` is defined in terms of itself`);
     this.equates.set(symbol, undefined);
-    value = this.of(expression, depth + 1);
+    try {
+      value = this.of(expression, depth + 1);
+    } finally {
+      this.equates.delete(symbol);
+    }
     if (!isConstant(value) && symbol.isExported && !(value.base instanceof AsmSymbol)) value = { ...value, symbol };
     this.equates.set(symbol, value);
     return value;
@@ -234,7 +239,10 @@ export function expressionTooDeep(): Problem {
 
 /** The value of an expression that must be a number in this phase. */
 export function constantOf(expression: Expression, phase: Phase, place?: Place): Integer {
-  const value = evaluate(expression, phase);
+  return asConstant(evaluate(expression, phase), place);
+}
+
+export function asConstant(value: Value, place?: Place): Integer {
   if (isConstant(value)) return value;
   const { name, isDefined } = value.symbol;
   throw isDefined

@@ -80,7 +80,7 @@ function integers(size: number): Directive {
       if (isConstant(expression)) {
         checkFit(unit, expression, size, place);
         storeInteger(unit.current.buffer, at, size, expression);
-      } else unit.fixups.push({ fragment, offset, expression, size, place });
+      } else unit.fixup({ fragment, offset, expression, size, place });
     });
 }
 
