@@ -9,6 +9,8 @@ import { buildGuests, COMMAND, GUESTS, QUICK, scratchFolder } from "./support.ts
 const { Machine }: typeof import("../src/index.ts") = await import(join(COMMAND, "../index.js"));
 
 const SETS = QUICK ? ["5206 O2"] : ["5206 O0", "5206 O2", "5206e Os", "5208 Os", "5407 O2", "54455 O2"];
+/** The quick tier runs one program in this many. */
+const STRIDE = QUICK ? 8 : 1;
 const ENGINES = ["interpreter", "jit", "eager-jit"] as const;
 /** GCC 12 has about 1,580 that build. Far fewer means that the build went wrong. */
 const FEWEST_PROGRAMS = 1500;
@@ -31,8 +33,9 @@ test.each(SETS)("GCC's execute tests for %s pass, with the same cycle count on e
   const [cpu, optimisation] = set.split(" ");
   buildGuests("torture", cpu, optimisation);
   const folder = join(GUESTS, "torture", cpu, optimisation);
-  const names = readdirSync(folder).filter((name) => name.endsWith(".elf"));
-  expect(names.length).toBeGreaterThanOrEqual(FEWEST_PROGRAMS);
+  const built = readdirSync(folder).filter((name) => name.endsWith(".elf"));
+  expect(built.length).toBeGreaterThanOrEqual(FEWEST_PROGRAMS);
+  const names = built.filter((_, index) => index % STRIDE === 0);
   const failures: string[] = [];
   for (const name of names) {
     try {
