@@ -25,6 +25,13 @@ export function formatSeconds(seconds: number): string {
   return seconds >= 0.001 ? `${(seconds * 1e3).toFixed(2)} ms` : `${(seconds * 1e6).toFixed(2)} µs`;
 }
 
+/** A timing such as `1/3(0/0)`, as a column's text and its tooltip. */
+export function formatTiming(timing = ""): [text: string, title: string] {
+  const text = timing.replace(/\(.*?\)/g, "");
+  const meaning = text.includes("/") ? "cycles if not taken/taken" : "cycles";
+  return [text, timing && `${timing}: ${meaning} (reads/writes)`];
+}
+
 /** Messages are written to follow a file name and a colon. On the page they stand alone. */
 export function sentence(message: string): string {
   return /^[a-z]+( |$)/.test(message) ? message[0].toUpperCase() + message.slice(1) : message;

@@ -142,7 +142,7 @@ export function connectWorker(): void {
     if (opening.value === sent?.opening) return;
     addressBreakpoints.value = [];
     watches.value = [];
-    build.value = undefined;
+    build.value = status.value = undefined;
     builtFiles.value = [];
   });
   effect(() => {

@@ -26,7 +26,8 @@ import { restoreWork } from "./work/work.ts";
 const SUGGESTED_SYMBOLS = 500;
 
 const sideShare = signal(30);
-const bottomShare = signal(29);
+/** Controls for fingers are taller, and the board's must still fit. */
+const bottomShare = signal(matchMedia("(pointer: coarse)").matches ? 33 : 29);
 
 function Symbols(): JSX.Element {
   return (

@@ -65,7 +65,7 @@ export function followMachine(): void {
       cursorLine.value = selectedAddress.value = undefined;
       if (disassemblyChoice.value === "shown") return;
       if (place) showLine(place, false);
-      else if (phase !== "running") disassemblyChoice.value = "while-sourceless";
+      else if (phase === "paused" || phase === "crashed") disassemblyChoice.value = "while-sourceless";
     });
   });
 }

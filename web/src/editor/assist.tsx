@@ -45,7 +45,7 @@ async function explain({ state }: EditorView, position: number, side: -1 | 1): P
   if (name === "keyword") {
     const help = await ask("instructionHelp", word);
     if (!help) return null;
-    render(<InstructionHelp help={help} />, dom);
+    render(<InstructionHelp help={help} name={word} isBrief />, dom);
   } else if (name === "atom" || name === "variableName" || name === "labelName") {
     const bare = word.replace(/^%|:+$/g, "");
     const value = status.value && (await ask("evaluate", bare).catch(() => undefined));

@@ -53,7 +53,12 @@ function toDiagnostic(doc: Text, { severity, message, help, line = 1, column, le
   const { from, to, text } = doc.line(Math.min(Math.max(line, 1), doc.lines));
   const start = Math.min(from + (column === undefined ? Math.max(text.search(/\S/), 0) : column - 1), to);
   const end = column === undefined ? to : Math.min(start + length, to);
-  return { from: start, to: end, severity, message: help ? `${message}\n${help}` : message };
+  return {
+    from: start,
+    to: end,
+    severity: severity === "warning" ? severity : "error",
+    message: help ? `${message}\n${help}` : message,
+  };
 }
 
 /** Keeps a view in step with the page's state until the function that it returns is called. */

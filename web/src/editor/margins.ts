@@ -3,13 +3,14 @@
 import {
   type EditorState,
   type Extension,
+  MapMode,
   RangeSet,
   type RangeValue,
   StateEffect,
   StateField,
 } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, gutter, lineNumbers } from "@codemirror/view";
-import { formatCount, formatShare, hexDigits } from "../format.ts";
+import { formatCount, formatShare, formatTiming, hexDigits } from "../format.ts";
 import type { LineCode, LineHeat } from "../worker/protocol.ts";
 
 class LineMarks<T extends RangeValue> {
@@ -61,7 +62,11 @@ class Marker extends GutterMarker {
   override startSide = 1;
   override endSide = 1;
 
-  constructor(override readonly toDOM: () => Node) {
+  /** By default it goes when its line is deleted. */
+  constructor(
+    override readonly toDOM: () => Node,
+    override mapMode = MapMode.TrackAfter,
+  ) {
     super();
   }
 }
@@ -71,7 +76,7 @@ const current = new LineMarks<Decoration>();
 const code = new LineMarks<Marker>();
 const heat = new LineMarks<Marker>();
 
-const BREAKPOINT = new Marker(() => span("breakpoint", "", "Breakpoint"));
+const BREAKPOINT = new Marker(() => span("breakpoint", "", "Breakpoint"), MapMode.TrackDel);
 
 export function showBreakpoints(lines: readonly number[]): StateEffect<unknown> {
   return breakpoints.set(lines.map((line) => [line, BREAKPOINT]));
@@ -90,11 +95,11 @@ export function showCode(lines: readonly LineCode[]): StateEffect<unknown> {
   return code.set(lines.map((line) => [line.line, new Marker(() => drawCode(line))]));
 }
 
-function drawCode({ address, bytes, size, timing = "" }: LineCode): Node {
+function drawCode({ address, bytes, size, timing }: LineCode): Node {
   const cell = span("line-code");
   cell.append(
     span("line-bytes", bytes, `${formatCount(size)} ${size === 1 ? "byte" : "bytes"} at ${hexDigits(address)}`),
-    span("line-cycles", timing.replace(/\(.*?\)/g, ""), timing && `cycles(reads/writes): ${timing}`),
+    span("line-cycles", ...formatTiming(timing)),
   );
   return cell;
 }

@@ -93,7 +93,7 @@ export function Board(): JSX.Element {
         <button
           type="button"
           class="outlined"
-          title="The interrupt that cannot be masked"
+          title="The status register cannot mask this interrupt"
           disabled={!status.value}
           onClick={() => tell("pressButton")}
         >

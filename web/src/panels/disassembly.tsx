@@ -2,7 +2,7 @@
 import { signal, useSignalEffect } from "@preact/signals";
 import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
-import { hexDigits } from "../format.ts";
+import { formatTiming, hexDigits } from "../format.ts";
 import { addressBreakpoints, ask, build, isBlurred, status, toggleAddressBreakpoint } from "../machine.ts";
 import { GoToField, ValueField } from "../ui/fields.tsx";
 import { reportFailure } from "../ui/notices.tsx";
@@ -91,6 +91,7 @@ export function Disassembly(): JSX.Element {
           <tbody>
             {rows.map(({ address, bytes, label, text, timing }) => {
               const [, mnemonic, operands] = /^(\S*)\s*(.*)/.exec(text) as string[];
+              const [cycles, cyclesTitle] = formatTiming(timing);
               const hasBreakpoint = addressBreakpoints.value.includes(address) || lineBreakpoints.includes(address);
               return (
                 <tr
@@ -112,8 +113,8 @@ export function Disassembly(): JSX.Element {
                     {operands}
                   </td>
                   <td class="line-bytes">{bytes}</td>
-                  <td class="line-cycles" title={timing && `cycles(reads/writes): ${timing}`}>
-                    {timing?.replace(/\(.*/, "")}
+                  <td class="line-cycles" title={cyclesTitle}>
+                    {cycles}
                   </td>
                 </tr>
               );

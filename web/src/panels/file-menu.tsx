@@ -1,7 +1,7 @@
 // The File and Examples menus, and the things in them.
 import type { JSX } from "preact";
 import { type ImageFormat, InputError } from "../../../src/index.ts";
-import { ask, build, buildNow } from "../machine.ts";
+import { ask, build, buildNow, catalog } from "../machine.ts";
 import { Question, showDialog } from "../ui/dialog.tsx";
 import { Menu, MenuItem } from "../ui/menu.tsx";
 import { dismissNotice, notify, reportFailure } from "../ui/notices.tsx";
@@ -30,7 +30,11 @@ const DOWNLOADS: [ImageFormat, label: string, extension: string][] = [
 
 export async function openFiles(files: readonly File[]): Promise<void> {
   if (files.length === 0) return;
-  const [next, isNew] = await programFromFiles(files, program.peek());
+  const [next, isNew] = await programFromFiles(
+    files,
+    program.peek(),
+    catalog.peek().boards.map(({ name }) => name),
+  );
   dismissNotice();
   if (isNew) openNew(next);
   else changeProgram(next);

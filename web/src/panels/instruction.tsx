@@ -6,39 +6,64 @@ import { ask } from "../machine.ts";
 import { pointedAddress } from "../view.ts";
 import { useAnswer } from "./hooks.ts";
 
-export function InstructionHelp({ help: { mnemonic, summary, forms } }: { help: Help }): JSX.Element {
+type Form = Help["forms"][number];
+
+/** With more forms than this, a brief help has one line for each way of writing the instruction. */
+const MOST_DETAILED_FORMS = 3;
+
+function summarize(forms: readonly Form[]): Form[] {
+  const firsts = forms.filter((form, index) => forms.findIndex(({ syntax }) => syntax === form.syntax) === index);
+  return firsts.map((form) => {
+    const text = forms.flatMap(({ syntax, cycles }) => (syntax === form.syntax ? cycles : [])).join();
+    const counts = (text.match(/\d+(?=\()/g) ?? []).map(Number);
+    const range = [...new Set([Math.min(...counts), Math.max(...counts)])].join(" to ");
+    return { ...form, modes: [], cycles: [range] };
+  });
+}
+
+function FormRows({ form: { syntax, modes, flags, cycles, parts, privileged } }: { form: Form }): JSX.Element {
+  const conditions = [parts !== "all" && `needs ${parts}`, privileged && "supervisor only"].filter(Boolean);
+  const roles = modes.length === 2 ? ["source", "destination"] : ["<ea>"];
+  return (
+    <tbody>
+      <tr>
+        <td>{syntax}</td>
+        <td>{flags}</td>
+        <td>
+          {cycles.join("; ")} {conditions.length > 0 && <span class="muted">({conditions.join(", ")})</span>}
+        </td>
+      </tr>
+      {modes.map((list, index) => (
+        <tr key={index}>
+          <td colSpan={3} class="muted">
+            {roles[index]}: {list.join(" ")}
+          </td>
+        </tr>
+      ))}
+    </tbody>
+  );
+}
+
+/** `name` is the instruction as it is written, whose size narrows the forms down. */
+export function InstructionHelp({ help, name, isBrief }: { help: Help; name: string; isBrief?: boolean }): JSX.Element {
+  const sized = help.forms.filter(({ syntax }) => syntax.split(" ")[0] === name.toLowerCase());
+  const forms = sized.length > 0 ? sized : help.forms;
+  const isSummary = isBrief && forms.length > MOST_DETAILED_FORMS;
   return (
     <div class="instruction-help">
       <p>
-        <b class="code-mnemonic">{mnemonic}</b> {summary}
+        <b class="code-mnemonic">{help.mnemonic}</b> {help.summary}
       </p>
       <table>
         <thead>
           <tr>
             <th>Form</th>
             <th title="* follows the result, - is unchanged, 0 is cleared">XNZVC</th>
-            <th>Cycles (reads/writes)</th>
+            <th>{isSummary ? "Cycles" : "Cycles (reads/writes)"}</th>
           </tr>
         </thead>
-        {forms.map(({ syntax, modes, flags, cycles, parts, privileged }) => (
-          <tbody key={syntax + modes + parts}>
-            <tr>
-              <td>{syntax}</td>
-              <td>{flags}</td>
-              <td>{cycles.join("; ")}</td>
-            </tr>
-            <tr>
-              <td colSpan={3} class="muted">
-                {[
-                  ...modes.map((list) => `<ea>: ${list.join(" ")}`),
-                  parts !== "all" && `needs ${parts}`,
-                  privileged && "supervisor only",
-                ]
-                  .filter(Boolean)
-                  .join("\n")}
-              </td>
-            </tr>
-          </tbody>
+        {(isSummary ? summarize(forms) : forms).map((form, index) => (
+          <FormRows key={index} form={form} />
         ))}
       </table>
     </div>
@@ -80,7 +105,7 @@ export function Encoding(): JSX.Element {
           ))}
         </tbody>
       </table>
-      {help && <InstructionHelp help={help} />}
+      {help && <InstructionHelp help={help} name={text.split(" ")[0]} />}
     </div>
   );
 }

@@ -26,11 +26,11 @@ function ProblemRow({ problem }: { problem: Problem }): JSX.Element {
   return (
     <li class={severity}>
       <button type="button" onClick={show}>
-        <b>{severity === "error" ? "Error" : "Warning"}</b>
+        <b>{sentence(severity)}</b>
         <span class="muted">{file && line ? `${file}:${line}` : address !== undefined && hexDigits(address)}</span>
         <span>
           {withCode(message)}
-          {help && <span class="hint">Hint: {withCode(help)}</span>}
+          {help && <span class="hint">{withCode(severity === "crash" ? help : `Hint: ${help}`)}</span>}
         </span>
       </button>
     </li>
@@ -38,21 +38,11 @@ function ProblemRow({ problem }: { problem: Problem }): JSX.Element {
 }
 
 function Problems(): JSX.Element | null {
-  const run = status.value?.isStale ? undefined : status.value;
-  const problems = [...(build.value?.problems ?? []), ...(run?.warnings ?? [])];
-  if (problems.length === 0 && !run?.report) return null;
+  const ofRun = status.value && !status.value.isStale ? status.value.problems : [];
+  const problems = [...ofRun, ...(build.value?.problems ?? [])];
+  if (problems.length === 0) return null;
   return (
     <ul class="problems" aria-label="Problems">
-      {run?.report && (
-        <li class="error">
-          <details>
-            <summary>
-              <b>Crash</b> {sentence(run.message)}
-            </summary>
-            <pre>{run.report}</pre>
-          </details>
-        </li>
-      )}
       {problems.map((problem, index) => (
         <ProblemRow key={index} problem={problem} />
       ))}

@@ -7,7 +7,8 @@ export interface Example {
   program: Program;
 }
 
-export const FIRST_EXAMPLE = "hello";
+/** From easy to hard. The others follow, and the page opens on the first. */
+const FIRST_EXAMPLES = ["hello", "echo", "primes", "factorial", "trap", "lights", "dot-product"];
 
 const TEXTS = import.meta.glob<string>("../../../examples/*.{s,asm}", {
   query: "?raw",
@@ -31,13 +32,12 @@ function readExample(path: string, text: string): Example {
   };
 }
 
-/** The first, then the others from short to long, which is roughly from easy to hard. */
 export const EXAMPLES: readonly Example[] = Object.entries(TEXTS)
   .map(([path, text]) => readExample(path, text))
   .sort((a, b) => rank(a) - rank(b));
 
 function rank({ program }: Example): number {
-  return program.name === FIRST_EXAMPLE ? 0 : program.files[0].text.length;
+  return FIRST_EXAMPLES.includes(program.name) ? FIRST_EXAMPLES.indexOf(program.name) : FIRST_EXAMPLES.length;
 }
 
 export const NEW_PROGRAM: Program = {

@@ -37,6 +37,11 @@ test("sources and images start a program, and other files join the open one", as
   ]);
 });
 
+test("a file that is named after a board runs on it", async () => {
+  const [program] = await programFromFiles([new File(["J"], "linux-MCF5208EVB.bin")], OPEN, ["an5206", "mcf5208evb"]);
+  expect(program.board).toBe("mcf5208evb");
+});
+
 test("a file that would replace one of the program's makes a new program", async () => {
   const [open] = await drop({ "io.inc": "old\r\n" });
   expect(open.files[0].text).toBe("old\n");

@@ -39,16 +39,21 @@ async function readOne(file: File): Promise<TextFile | ImageFile> {
 }
 
 /**
- * An image or an assembly source starts a new program on the same board. Other files, such as includes, C sources and
- * a board file, join the open one.
+ * An image or an assembly source starts a new program, on the one of `boards` that its name contains, or else on the
+ * same board. Other files, such as includes, C sources and a board file, join the open program.
  */
-export async function programFromFiles(chosen: readonly File[], open: Program): Promise<[Program, isNew: boolean]> {
+export async function programFromFiles(
+  chosen: readonly File[],
+  open: Program,
+  boards: readonly string[] = [],
+): Promise<[Program, isNew: boolean]> {
   const read = await Promise.all(chosen.map(readOne));
   const texts = read.filter((file) => "text" in file);
   const [image, second] = read.filter((file) => "bytes" in file);
   if (second) throw new InputError(`open one image at a time: ${image.name} and ${second.name} are both images`);
   const lead = image ?? texts.find(({ name }) => isAssembly(name));
-  const board = texts.find(({ name }) => isBoardFile(name))?.name ?? open.board;
+  const named = boards.find((name) => lead?.name.toLowerCase().includes(name));
+  const board = texts.find(({ name }) => isBoardFile(name))?.name ?? named ?? open.board;
   // A new program takes the board with it, and so the board's file.
   const kept = open.files.filter(({ name }) => !lead || name === board);
   const replaced = kept.find(({ name }) => texts.some((text) => text.name === name));

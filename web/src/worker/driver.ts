@@ -1,14 +1,16 @@
 // Takes a move through its slices, sleeps when the guest does, and knows in which state that leaves the machine.
 import type { DebugStop } from "../../../src/index.ts";
-import type { Status } from "./protocol.ts";
+import { hexDigits } from "../format.ts";
+import type { Problem, Status } from "./protocol.ts";
 import type { Move, Run, Wait } from "./run.ts";
 import type { Terminal } from "./terminal.ts";
+import { crashOf } from "./views.ts";
 
 /** The least time between two reports: when an LED has changed, when the guest is busy, and when it mostly sleeps. */
 const REPORT_MS = { pins: 30, busy: 120, dozing: 500 };
 const LONGEST_SLEEP_MS = 60_000;
 
-export type State = Pick<Status, "phase" | "message" | "wantsInput" | "report" | "rate">;
+export type State = Pick<Status, "phase" | "message" | "wantsInput" | "rate"> & { crash?: Problem };
 
 const at = (phase: State["phase"], message: string): State => ({ phase, message, wantsInput: false });
 
@@ -21,6 +23,8 @@ export class Driver {
   /** A timeout of 0 lasts 4 ms in a browser, and a message to oneself no time at all. */
   private readonly channel = new MessageChannel();
   private isQueued = false;
+  /** When the machine last stood still. A wait that ends with nothing done is no new rest. */
+  private restCycle = -1;
   private reported = { time: 0, instructions: 0, leds: "" };
 
   constructor(
@@ -47,7 +51,7 @@ export class Driver {
   }
 
   pause(): void {
-    if (this.move) this.rest(at("paused", "paused"));
+    if (this.move) this.rest(this.judge({ reason: "stopped" }));
   }
 
   /** Something has happened that a waiting guest may care about. */
@@ -60,7 +64,7 @@ export class Driver {
   /** The user has changed a register or memory, after which even a program that has ended may go on. */
   edited(): void {
     if (this.move) this.wake();
-    else this.state = at("paused", "paused");
+    else this.state = this.judge({ reason: "stopped" });
     this.report(!this.move);
   }
 
@@ -111,7 +115,7 @@ export class Driver {
     if (typeof wait !== "number") {
       const message = wait === "input" ? "waiting for a line in the console" : "waiting in STOP for an interrupt";
       this.state = { ...at("waiting", message), wantsInput: wait === "input" };
-      this.report(true);
+      this.reportPassingRest();
       return;
     }
     if (wait > 0) this.timer = setTimeout(() => this.slice(), Math.min(wait, LONGEST_SLEEP_MS));
@@ -127,27 +131,42 @@ export class Driver {
     const rate = (1000 * (instructions - this.reported.instructions)) / elapsed;
     this.state = { ...at("running", "running"), rate: wait === 0 ? rate : undefined };
     this.reported = { time, instructions, leds };
-    this.report(isSlow);
+    if (isSlow) this.reportPassingRest();
+    else this.report(false);
+  }
+
+  private reportPassingRest(): void {
+    const { cycles } = this.run.machine;
+    this.report(cycles !== this.restCycle);
+    this.restCycle = cycles;
+  }
+
+  /** Such as `before line 7` or `at puts+0x4, called from line 2`. */
+  private get whereabouts(): string {
+    const { machine, place } = this.run;
+    if (place) return `before line ${place.line}`;
+    const { pc } = machine.registers;
+    const { nearestPlace } = this.run;
+    return `at ${machine.symbolAt(pc) ?? hexDigits(pc)}${nearestPlace ? `, called from line ${nearestPlace.line}` : ""}`;
   }
 
   private judge(stop: DebugStop): State {
-    const { debug, machine, place } = this.run;
-    const here = place ? `line ${place.line}` : (machine.symbolAt(machine.registers.pc) ?? "the PC");
+    const { debug, machine } = this.run;
     switch (stop.reason) {
       case "crash":
-        return { ...at("crashed", stop.report.split("\n")[0]), report: stop.report };
+        return { ...at("crashed", stop.report.split("\n")[0]), crash: crashOf(this.run, stop) };
       case "exit":
       case "halt":
       case "return":
         return at("ended", debug.describe(stop));
       case "breakpoint":
-        return at("paused", `paused at a breakpoint, before ${here}`);
+        return at("paused", `paused by a breakpoint, ${this.whereabouts}`);
       case "watchpoint":
         return at("paused", debug.describe(stop).replace(/^.*?\): /, "Watchpoint: "));
       case "historyStart":
-        return machine.cycles === 0 ? at("paused", "at the start of the program") : at("paused", debug.describe(stop));
+        return at("paused", machine.cycles === 0 ? "at the start of the program" : debug.describe(stop));
       default:
-        return at("paused", place ? `paused before ${here}` : "paused");
+        return at("paused", `paused ${this.whereabouts}`);
     }
   }
 }

@@ -36,7 +36,7 @@ export interface Place {
 }
 
 export interface Problem extends Partial<Place> {
-  severity: "error" | "warning";
+  severity: "error" | "warning" | "crash";
   message: string;
   help?: string;
   column?: number;
@@ -96,8 +96,6 @@ export interface Status {
   phase: "ready" | "running" | "waiting" | "paused" | "ended" | "crashed";
   message: string;
   wantsInput: boolean;
-  /** The whole report of a crash. */
-  report?: string;
   /** Counts the times that the machine has come to rest. */
   rests: number;
   /** The program has been changed since it was loaded. */
@@ -111,11 +109,12 @@ export interface Status {
   rate?: number;
   /** By lower-case name, and only those that the part has. */
   registers: Record<string, number>;
-  /** The PC's line, if the program has it. */
+  /** The PC's line or, in a routine that has no source, the line that called it. */
   place?: Place;
   leds: Pin[];
   switches: Pin[];
-  warnings: Problem[];
+  /** A crash, and the checker's warnings. */
+  problems: Problem[];
   /** Only at rest. */
   heat?: { lines: LineHeat[]; total: number };
 }

@@ -26,7 +26,7 @@ export type Move = Generator<Wait, DebugStop, void>;
 
 export class Run {
   readonly machine: Machine;
-  readonly debug: Debugger;
+  debug: Debugger;
   readonly profiler: Profiler;
   readonly checker: Checker | undefined;
   speed: Speed = "full";
@@ -34,6 +34,8 @@ export class Run {
   /** The checker is taken off after this many instructions. */
   private checkedUntil = Infinity;
   private readonly breakpoints = new Map<string, Breakpoint | undefined>();
+  private wanted: Breakpoints = { lines: [], addresses: [], watches: [] };
+  private isRecording = false;
   private sliceEnd = 0;
 
   constructor(
@@ -42,7 +44,7 @@ export class Run {
   ) {
     const { program, image, options } = built;
     this.machine = Machine.of({ image, name: program.image?.name ?? program.name }, options);
-    this.debug = new Debugger(this.machine);
+    this.debug = new Debugger(this.machine, { history: false });
     this.profiler = new Profiler(this.machine, { mode: "sampling" });
     this.pacer = new Pacer(this.machine, { pacesIdle: true });
     if (check === "always" || (check === "start" && !program.image)) this.checker = new Checker(this.machine);
@@ -64,8 +66,15 @@ export class Run {
     return this.toPlace(this.machine.lineAt(this.machine.registers.pc));
   }
 
+  /** The PC's line, or else that of the latest call that the program has the source of. */
+  get nearestPlace(): Place | undefined {
+    if (this.built.program.files.length === 0) return undefined;
+    return this.place ?? this.toPlace(this.debug.backtrace().find((frame) => this.toPlace(frame)));
+  }
+
   /** Those that are set already are left alone, since each change makes the JIT translate again. */
   setBreakpoints({ lines, addresses, watches }: Breakpoints): void {
+    this.wanted = { lines, addresses, watches };
     const { debug } = this;
     const wanted = new Map<string, () => Breakpoint>();
     for (const place of [...addresses, ...lines.map(({ file, line }) => `${file}:${line}`)]) {
@@ -89,6 +98,7 @@ export class Run {
 
   /** With `byLine`, a step does not end in code that the program has no source for, such as `printf`. */
   *move(motion: Motion, byLine: boolean): Move {
+    if (!this.isRecording) this.startRecording();
     const { debug } = this;
     switch (motion) {
       case "run":
@@ -104,6 +114,15 @@ export class Run {
       case "runBack":
         return yield* this.backwards(debug.continueBack(BEGIN));
     }
+  }
+
+  /** The first snapshot reads all of memory, which a machine that is only loaded while the user types can be spared. */
+  private startRecording(): void {
+    this.isRecording = true;
+    this.debug.detach();
+    this.debug = new Debugger(this.machine);
+    this.breakpoints.clear();
+    this.setBreakpoints(this.wanted);
   }
 
   /** The speed may change at any time. A slow run is a series of steps. */
@@ -137,7 +156,7 @@ export class Run {
     let stop = yield* this.backwards(debug.stepBack({ ...BEGIN, byLine }));
     while (byLine && stop.reason === "step" && !this.place) {
       // One search back to the call is much quicker than a step back for each instruction of the routine.
-      const call = debug.backtrace().find((frame) => this.toPlace(frame));
+      const call = this.nearestPlace;
       if (call) return yield* this.backTo(`${call.file}:${call.line}`);
       stop = yield* this.backwards(debug.stepBack(BEGIN));
     }

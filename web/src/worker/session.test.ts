@@ -121,7 +121,7 @@ test("an edit of a comment keeps the run, and an edit of the code starts it agai
 
 test("host calls get edited lines, and an end of input", async () => {
   const { session, move, page, until } = open("main: jsr getchar\n bmi.s 1f\n add.l %d0,%d1\n bra.s main\n1: halt\n");
-  await move("run");
+  expect(await move("run")).toBe(1);
   expect(page.status).toMatchObject({ phase: "waiting", wantsInput: true });
   session.type("Ax\x7f\x1b[DB\r\x04");
   await until(() => page.status.phase === "ended");
@@ -131,6 +131,7 @@ test("host calls get edited lines, and an end of input", async () => {
 test("a guest that prints for ever waits for the page", async () => {
   const source = `main: pea text\n1: jsr puts\n bra.s 1b\ntext: .asciz "${"x".repeat(99)}"\n`;
   const { session, page, until } = open(source, { showsOutput: false });
+  session.setCheck("never");
   session.move("run", true);
   await until(() => page.output.length > 256 * 1024);
   const { length } = page.output;
@@ -171,7 +172,10 @@ test("decodes an exception frame, which the button brings about", async () => {
 test("a crash has a report, and a mended register lets the run go on", async () => {
   const { session, move, page } = open("main: moveq #8,%d0\n divu.w %d1,%d0\n rts\n");
   expect(await move("run")).toBe(2);
-  expect(page.status).toMatchObject({ phase: "crashed", report: expect.stringContaining("divide by zero") });
+  expect(page.status).toMatchObject({
+    phase: "crashed",
+    problems: [{ message: "divide by zero", help: expect.stringContaining("no handler for vector 5"), line: 2 }],
+  });
   session.writeRegister("d1", "1+1");
   await move("run");
   expect(page.status.message).toBe("exited with status 4");
@@ -180,7 +184,7 @@ test("a crash has a report, and a mended register lets the run go on", async () 
 test("warns of a register that a routine does not restore", async () => {
   const { move, page } = open("main: bsr.s f\n rts\nf: moveq #1,%d2\n rts\n");
   await move("run");
-  expect(page.status.warnings[0]).toMatchObject({ file: "a.s", line: 4, message: expect.stringContaining("d2") });
+  expect(page.status.problems[0]).toMatchObject({ file: "a.s", line: 4, message: expect.stringContaining("d2") });
 });
 
 test("links the sources, but for one that is included", async () => {

@@ -210,7 +210,8 @@ export class Session {
     this.send({ kind: "status", status: this.driver && this.statusOf(this.driver) });
   }
 
-  private statusOf({ run, state }: Driver): protocol.Status {
+  private statusOf({ run, state: { crash, ...state } }: Driver): protocol.Status {
+    const isBlurred = state.phase === "running" && typeof run.speed !== "number";
     const { machine, debug } = run;
     const toPin = ({ name, isOn }: protocol.Pin): protocol.Pin => ({ name, isOn });
     return {
@@ -223,11 +224,11 @@ export class Session {
       cycles: machine.cycles,
       seconds: machine.cycles / machine.frequency,
       registers: { ...machine.registers },
-      place: run.place,
+      place: isBlurred ? undefined : run.nearestPlace,
       leds: machine.pins.leds.map(toPin),
       switches: machine.pins.switches.map(toPin),
-      warnings: warningsOf(run),
-      heat: state.phase === "running" && typeof run.speed !== "number" ? undefined : heatOf(run),
+      problems: [...(crash ? [crash] : []), ...warningsOf(run)],
+      heat: isBlurred ? undefined : heatOf(run),
     };
   }
 }

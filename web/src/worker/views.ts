@@ -2,6 +2,7 @@
 import { type DecodedInstruction, describeInstruction, type ExceptionFrame, type Machine } from "../../../src/index.ts";
 import { hexBytes, hexDigits } from "../format.ts";
 import { MAX_WARNINGS } from "../limits.ts";
+import { DEFAULT_BOARD } from "../work/program.ts";
 import type { CallRow, CodeRow, Explanation, Problem, StackRow, Status } from "./protocol.ts";
 import type { Run } from "./run.ts";
 
@@ -101,6 +102,18 @@ export function callRows(run: Run): CallRow[] {
     place: run.toPlace(frame),
     exception: frame.exception && `${frame.exception.name} (vector ${frame.exception.vector})`,
   }));
+}
+
+/** The page shows the instruction and the registers itself, and takes only the notes from the report. */
+export function crashOf(run: Run, { cause, report }: { cause: string; report: string }): Problem {
+  const { machine, built } = run;
+  const notes = report.match(/(?<=^note: ).*/gm) ?? ([] as string[]);
+  const mayWantBoard =
+    built.program.board === DEFAULT_BOARD && notes.some((note) => note.startsWith("nothing answers"));
+  const help = [...notes, ...(mayWantBoard ? ["if it needs the devices of a board, choose one under Board"] : [])];
+  const address = machine.registers.pc;
+  const inside = run.place ? "" : ` at ${nameAt(machine, address)}`;
+  return { severity: "crash", message: cause + inside, help: help.join("\n"), address, ...run.nearestPlace };
 }
 
 export function warningsOf(run: Run): Problem[] {

@@ -1,0 +1,306 @@
+// The built page in a real browser, from a folder of a plain static host.
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Browser, BrowserContext } from "playwright-core";
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
+import { buildWeb } from "../../scripts/build-web.ts";
+import { serveFolder, type WebServer } from "../../src/cli/web-server.ts";
+import { launchChromium, Workbench } from "./browser.ts";
+
+let folder: string;
+let server: WebServer;
+let browser: Browser;
+let context: BrowserContext;
+let opened: Workbench[];
+let bench: Workbench;
+
+async function open(url = `${server.url}web/index.html`): Promise<Workbench> {
+  opened.push(await Workbench.open(context, url));
+  return opened.at(-1);
+}
+
+beforeAll(async () => {
+  folder = mkdtempSync(join(tmpdir(), "coldfire-web-"));
+  await buildWeb(folder);
+  server = await serveFolder(folder, 0);
+  browser = await launchChromium();
+});
+
+afterAll(async () => {
+  await browser?.close();
+  await server?.close();
+  rmSync(folder, { recursive: true });
+});
+
+beforeEach(async () => {
+  context = await browser.newContext({ viewport: { width: 1280, height: 720 } });
+  context.setDefaultTimeout(60_000);
+  opened = [];
+  bench = await open();
+});
+
+afterEach(async () => {
+  await context.close();
+  expect(opened.flatMap(({ faults }) => faults)).toEqual([]);
+});
+
+const register = (name: string) => expect.poll(() => bench.field(name).inputValue());
+const textOf = (selector: string) => expect.poll(() => bench.page.locator(selector).allInnerTexts().then(String));
+const key = (chord: string) => bench.page.keyboard.press(chord);
+
+const COUNT = `main:   moveq   #0,%d0
+        moveq   #3,%d1
+loop:   add.l   %d1,%d0
+        subq.l  #1,%d1
+        bne     loop
+        move.l  %d0,total
+        rts
+        .data
+total:  .long   0
+`;
+
+test("the first click on Run prints", async () => {
+  await bench.press("Run");
+  await bench.waitForOutput("Hello, ColdFire!");
+  await bench.waitForState("Exited with status 0");
+  await textOf(".line-bytes").toContain("588f");
+  await expect.poll(() => bench.page.locator(".heat-bar").count()).toBe(5);
+});
+
+test("type a mistake, mend it, hit a breakpoint, step back and edit a register", async () => {
+  await bench.setSource("");
+  await key("Backspace");
+  await bench.page.keyboard.type("main:\tmoveq #0,%d0\nmoveq #3,%d1\nloop: add.l %d1,%d0\ndbra %d1,loop\nrts");
+  await textOf(".problems").toMatch(/no dbra.*Hint:.*subq\.l/s);
+  await textOf(".cm-lintRange-error").toBe("dbra");
+  await bench.press("Run");
+  await textOf(".notice").toContain("cannot run");
+
+  await expect.poll(() => bench.editor.evaluate((editor) => editor === document.activeElement)).toBe(true);
+  await key("Shift+End");
+  await bench.page.keyboard.type("subq.l #1,%d1\nbne loop");
+  await bench.waitForState("Ready");
+  await bench.press("Run");
+  await bench.waitForState("Exited with status 6");
+
+  await bench.clickLineNumber(5);
+  await bench.page.locator(".breakpoint").waitFor();
+  await bench.press("Run");
+  await bench.waitForState("breakpoint, before line 5");
+  await textOf(".current-line").toContain("bne loop");
+  await register("D1").toBe("00000002");
+
+  await bench.press("Step back");
+  await bench.waitForState("before line 4");
+  await register("D1").toBe("00000003");
+  expect(
+    await bench.page.locator(".value.changed").evaluateAll((fields) => fields.map((field) => field.ariaLabel)),
+  ).toEqual(["D1"]);
+
+  await bench.field("D0").fill("20");
+  await key("Enter");
+  await bench.press("Unsigned");
+  await register("D0").toBe("32");
+  await bench.clickLineNumber(5);
+  await bench.page.locator(".breakpoint").waitFor({ state: "detached" });
+  await bench.press("Run");
+  await bench.waitForState("Exited with status 35");
+});
+
+test("debug with the keyboard alone", async () => {
+  await bench.setSource(COUNT);
+  for (const chord of ["Control+Home", "ArrowDown", "ArrowDown", "F9"]) await key(chord);
+  await bench.page.locator(".breakpoint").waitFor();
+  for (const [chord, state] of [
+    ["F5", "breakpoint, before line 3"],
+    ["F10", "Paused before line 4"],
+    ["F11", "Paused before line 5"],
+    ["F7", "Paused before line 4"],
+    ["Shift+F7", "breakpoint, before line 3"],
+    ["Shift+F5", "Ready"],
+  ]) {
+    await key(chord);
+    await bench.waitForState(state);
+  }
+  const visited = [];
+  for (let panel = 0; panel < 6; panel++) {
+    await key("F6");
+    visited.push(await bench.page.evaluate(() => document.activeElement.closest("[data-panel]").ariaLabel));
+  }
+  expect(visited).toEqual(["Console", "Board and pins", "Registers", "Inspector", null, "Program"]);
+  expect(
+    await bench.page
+      .locator("button, select, input, textarea")
+      .evaluateAll((controls) =>
+        controls
+          .filter((control) => !control.ariaLabel && !(control.matches("button") && control.textContent))
+          .map(({ outerHTML }) => outerHTML),
+      ),
+  ).toEqual([]);
+});
+
+test("a breakpoint stays with its instruction through edits", async () => {
+  await bench.setSource(COUNT);
+  await bench.clickLineNumber(4);
+  await bench.page.locator(".breakpoint").waitFor();
+  await bench.editor.getByText("subq.l").click();
+  for (const chord of ["Home", "Home", "Enter", "Enter", "ArrowUp", "Control+Shift+K"]) await key(chord);
+  await bench.press("Run");
+  await bench.waitForState("breakpoint, before line 5");
+  await textOf(".current-line").toContain("subq.l");
+});
+
+test("a crash in a routine without source points at the call", async () => {
+  await bench.setSource("main: pea 0x70000000\n jsr puts\n rts\n");
+  await bench.press("Run");
+  await textOf(".problems").toMatch(/Crash\s+hello\.s:2.*at puts.*nothing answers at 0x70000000/s);
+  await textOf(".current-line").toContain("jsr puts");
+});
+
+test("completion, hover help and encodings", async () => {
+  await bench.setSource(COUNT);
+  await bench.waitForState("Ready");
+  await bench.editor.getByText("subq.l").hover();
+  await textOf(".hover").toMatch(/Subtracts.*XNZVC.*1\(0\/0\)/s);
+  await bench.editor.getByText("add.l").click();
+  await bench.showTab("Encoding");
+  await textOf(".bits span").toBe("1101,000,010,000,001");
+
+  await bench.editor.getByText("rts").click();
+  await key("End");
+  await bench.page.keyboard.type("\nswa");
+  await textOf(".cm-tooltip-autocomplete").toContain("swap");
+  await expect
+    .poll(async () => {
+      await key("Tab");
+      return bench.editor.innerText();
+    })
+    .toContain("swap");
+});
+
+test("edit memory, and watch it", async () => {
+  await bench.setSource(COUNT);
+  await textOf(".line-bytes").toContain("7203");
+  await bench.field("Go to an address in memory").fill("total");
+  await key("Enter");
+  await bench.page.locator(".memory:focus").waitFor();
+  await bench.page.getByRole("button", { name: /^Watch/ }).click();
+  await bench.page.locator(".memory").focus();
+  await bench.page.keyboard.type("cafe");
+  await textOf(".memory .watched").toBe("ca,fe,00,00");
+  await bench.press("Run");
+  await bench.waitForState("write of 0x00000006 (was 0xcafe0000)");
+  await textOf(".memory .changed").toBe("00,00,06");
+});
+
+test("type into the console, which shows markup as text", async () => {
+  await bench.setSource("main: jsr getchar\n move.l %d0,-(%sp)\n jsr putchar\n bra main\n");
+  await bench.press("Run");
+  await bench.waitForState("Waiting for a line");
+  await textOf(".current-line").toContain("jsr getchar");
+  await bench.typeInConsole("<b>hi</b>x");
+  await key("Backspace");
+  await key("Enter");
+  await bench.waitForOutput(/<b>hi<\/b>\s*<b>hi<\/b>/);
+  await bench.drop({ "<img src=x onerror=alert(1)>.s": "main: <img src=x>\n" });
+  await textOf(".problems").toContain("<img src=x onerror=alert(1)>.s:1");
+  expect(await bench.page.locator("main img, footer img, .xterm b").count()).toBe(0);
+});
+
+test("pause an endless loop", async () => {
+  await bench.setSource("main: addq.l #1,%d0\n bra main\n");
+  await bench.press("Run");
+  await expect.poll(() => bench.count("instructions")).toBeGreaterThan(50_000_000);
+  await bench.press("Dark theme");
+  await bench.press("Pause");
+  await bench.waitForState("Paused");
+  const instructions = await bench.count("instructions");
+  await bench.press("Step back");
+  await expect.poll(() => bench.count("instructions")).toBe(instructions - 1);
+});
+
+test("LEDs, switches, the level 7 button and device registers", async () => {
+  await bench.choose("Examples", /^lights/);
+  await bench.page.getByRole("switch", { name: "PP6" }).click();
+  await bench.press("Run");
+  await bench.page.getByRole("img", { name: "PP2 is on" }).waitFor();
+  await bench.showTab("Devices");
+  await bench.page.locator("summary", { hasText: "port" }).click();
+  await textOf(".devices tr:has-text('PPDDR')").toMatch(/100001c5\s+0f/);
+
+  await bench.setSource("main: lea nmi,%a0\n move.l %a0,4*31\n stop #0x2700\nnmi: halt\n");
+  await bench.field("Board").selectOption("sandbox");
+  await bench.waitForState("Ready");
+  await bench.press("Run");
+  await bench.waitForState("Waiting in STOP");
+  await bench.press("Level 7 interrupt");
+  await bench.waitForState("Halted");
+  await bench.showTab("Stack");
+  await textOf(".stack .exception").toContain("vector 31");
+});
+
+test("work survives a reload, and a link neither replaces it nor runs", async () => {
+  await bench.setSource(COUNT);
+  await bench.field("Board").selectOption("an5206");
+  await bench.clickLineNumber(6);
+  await bench.page.locator(".breakpoint").waitFor();
+  await bench.press("Share");
+  const link = await bench.page.getByRole("dialog").getByRole("textbox").inputValue();
+  await key("Escape");
+  await bench.setSource("main: rts | my own work\n");
+  await bench.page.reload();
+  await textOf(".cm-content").toContain("my own work");
+
+  const own = bench;
+  bench = await open(link);
+  await textOf(".cm-content").toContain("loop:");
+  expect([await bench.field("Board").inputValue(), await bench.count("instructions")]).toEqual(["an5206", 0]);
+  await bench.press("Run");
+  await bench.waitForState("breakpoint, before line 6");
+  await bench.setSource("main: rts | changed from the link\n");
+  await textOf(".program-name").toBe("hello (2) saved");
+  await bench.choose("File", /^hello$/);
+  await textOf(".cm-content").toContain("my own work");
+
+  await bench.setSource("main: rts | from the second tab\n");
+  await expect.poll(() => own.editor.innerText()).toContain("from the second tab");
+
+  bench = await open(link.slice(0, -9));
+  await textOf(".notice").toContain("The link is damaged");
+  await textOf(".cm-content").toContain("from the second tab");
+});
+
+test("a bad file is refused, and a downloaded image runs when it is dropped", async () => {
+  await bench.drop({ "bad.s19": "S10500004AC8E9\n" });
+  await textOf(".notice").toMatch(/bad\.s19.*checksum/);
+  await textOf(".cm-content").toContain("Hello, ColdFire!");
+
+  const [download] = await Promise.all([bench.page.waitForEvent("download"), bench.choose("File", /^S-records/)]);
+  await bench.drop({ [download.suggestedFilename()]: readFileSync(await download.path()) });
+  await textOf(".disassembly").toContain("jsr");
+  await bench.page.reload();
+  await textOf(".disassembly").toContain("jsr");
+  await bench.press("Run");
+  await bench.waitForOutput("Hello, ColdFire!");
+});
+
+test.each([
+  [1280, 720],
+  [1024, 768],
+  [768, 1024],
+])("every control is on the screen at %ix%i", async (width, height) => {
+  await bench.page.setViewportSize({ width, height });
+  await bench.choose("Examples", /^lights/);
+  await bench.page.getByRole("switch").first().waitFor();
+  const hidden = () =>
+    bench.page.locator("button:visible, select:visible, input:visible").evaluateAll((controls) =>
+      controls
+        .filter((control) => {
+          const { x, y, width, height } = control.getBoundingClientRect();
+          return !control.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+        })
+        .map(({ outerHTML }) => outerHTML),
+    );
+  await expect.poll(hidden).toEqual([]);
+});
