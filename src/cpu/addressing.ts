@@ -36,7 +36,7 @@ export function sizeMask(size: Size): number {
 /** The operand's low `size` bytes, zero-extended. */
 export function read(cpu: Core, operand: Operand, size: Size): Value {
   if (operand.mode <= Mode.AddressRegister) return cpu.and(cpu.get(operand.register), sizeMask(size));
-  if (operand.mode === Mode.Immediate) return operand.value & sizeMask(size);
+  if (operand.mode === Mode.Immediate) return cpu.and(operand.value, sizeMask(size));
   return cpu.load(addressOf(cpu, operand, size), size);
 }
 

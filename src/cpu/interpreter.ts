@@ -5,11 +5,11 @@ import { BusFault } from "../memory/address-space.ts";
 import type { Range } from "../memory/hook-list.ts";
 import { Slot } from "./core.ts";
 import { type Exception, Fault, FaultStatus, Vector } from "./exceptions.ts";
-import { NO_JUMP, NumericCore } from "./numeric-core.ts";
+import { handlerFor } from "./handlers.ts";
+import { NumericCore } from "./numeric-core.ts";
 import type { HookVerdict, Processor } from "./processor.ts";
-import { SEMANTICS } from "./semantics.ts";
 import { Sr } from "./status.ts";
-import { Attention, Met, NO_MAC_MODE, type Step, StepCache } from "./steps.ts";
+import { Attention, Course, Met, NO_MAC_MODE, type Step, StepCache } from "./steps.ts";
 
 /** A jump further than this leaves its routine. */
 const NEARBY_BYTES = 0x4000;
@@ -20,6 +20,7 @@ export class Interpreter {
   /** Whether `run` returns at a jump that the JIT should look at. */
   defersToJit = false;
   private readonly core: NumericCore;
+  private readonly fetch = (address: number): number => this.cpu.space.fetch(address);
   private layoutHasChanged = true;
 
   constructor(private readonly cpu: Processor) {
@@ -51,12 +52,9 @@ export class Interpreter {
    */
   run(first: Step, handBackFrom = 0): Step | undefined {
     const { cpu } = this;
+    cpu.redirection = undefined;
     try {
-      const handed = this.runSteps(
-        first,
-        Number.POSITIVE_INFINITY,
-        this.defersToJit ? handBackFrom : Number.POSITIVE_INFINITY,
-      );
+      const handed = this.runSteps(first, this.defersToJit ? handBackFrom : Number.POSITIVE_INFINITY);
       if (cpu.deadline !== 0) return handed;
     } catch (fault) {
       this.abandon(fault);
@@ -67,8 +65,9 @@ export class Interpreter {
 
   /** Runs the step at the PC alone. */
   runOne(step: Step): void {
+    this.cpu.redirection = undefined;
     try {
-      this.runSteps(step, this.cpu.cycles + 1, Number.POSITIVE_INFINITY);
+      if (step.attention === 0 || this.prepare(step)) this.perform(step);
     } catch (fault) {
       this.abandon(fault);
     }
@@ -126,38 +125,50 @@ export class Interpreter {
     return response !== undefined;
   }
 
-  private runSteps(first: Step, limit: number, handBackFrom: number): Step | undefined {
+  /** The hot loop. It leaves the PC alone until it ends, or an instruction calls `core.begin`. */
+  private runSteps(first: Step, handBackFrom: number): Step | undefined {
     const { cpu, core } = this;
     let step = first;
-    cpu.redirection = undefined;
-    while (cpu.cycles < cpu.deadline && cpu.cycles < limit) {
-      if (step.attention !== 0 && !this.prepare(step)) break;
-      step = this.perform(step);
-      if (core.destination === NO_JUMP || cpu.cycles < handBackFrom) continue;
+    let chargedUpTo = cpu.cycles;
+    while (cpu.cycles < cpu.deadline) {
+      if (step.attention !== 0 && !this.prepare(step)) return undefined;
+      const destination = step.execute(core, step);
+      cpu.instructions++;
+      if (destination === Course.Straight) {
+        cpu.cycles += step.cycles;
+        step = step.next ?? this.linkNext(step);
+        continue;
+      }
+      const { routine } = step;
+      cpu.cycles += step.takenCycles;
+      step = this.targetOf(step, destination);
+      if (cpu.cycles < handBackFrom) continue;
+      routine.patience -= (cpu.cycles - chargedUpTo) | 0;
+      chargedUpTo = cpu.cycles;
       step.visits++;
-      if (step.isTranslated || --step.routine.patience < 0) return step;
+      if (!step.isTranslated && step.routine.patience >= 0) continue;
+      cpu.pc = step.address;
+      return step;
     }
+    cpu.pc = step.address;
     return undefined;
   }
 
-  /** Executes a step, and gives the one that follows. */
-  private perform(step: Step): Step {
-    const { cpu, core } = this;
-    core.step = step;
-    core.destination = NO_JUMP;
-    step.execute(core, step.instruction);
-    let following: Step;
-    if (core.destination === NO_JUMP) {
-      cpu.cycles += step.cycles;
-      following = step.next ?? this.linkNext(step);
-    } else {
-      const destination = core.destination >>> 0;
-      cpu.cycles += step.takenCycles;
-      following = step.target?.address === destination ? step.target : this.linkTarget(step, destination);
-    }
+  /** The same for one step. */
+  private perform(step: Step): void {
+    const { cpu } = this;
+    const destination = step.execute(this.core, step);
+    const isStraight = destination === Course.Straight;
     cpu.instructions++;
-    cpu.pc = following.address;
-    return following;
+    cpu.cycles += isStraight ? step.cycles : step.takenCycles;
+    cpu.pc = (isStraight ? (step.next ?? this.linkNext(step)) : this.targetOf(step, destination)).address;
+  }
+
+  private targetOf(step: Step, destination: number): Step {
+    const { target } = step;
+    return target !== undefined && (target.address | 0) === destination
+      ? target
+      : this.linkTarget(step, destination >>> 0);
   }
 
   private linkNext(step: Step): Step {
@@ -188,8 +199,8 @@ export class Interpreter {
   /** Does what a step needs before it runs. False when a hook has changed the course of things. */
   private prepare(step: Step): boolean {
     const { cpu } = this;
+    this.core.begin(step);
     if (step.attention & (Attention.Hooked | Attention.Stale) && !this.runHooks(step)) return false;
-    this.core.step = step;
     if (step.attention & Attention.Stale) this.decode(step);
     if (step.attention & Attention.Privileged && !cpu.isSupervisor) {
       const isUserHalt = step.instruction.form.mnemonic === "halt" && cpu.debugModule.allowsUserHalt;
@@ -213,7 +224,8 @@ export class Interpreter {
     const { space, part } = this.cpu;
     const { address } = step;
     this.core.checkTarget(address);
-    const instruction = decode((at) => space.fetch(at), address, part);
+    const instruction = decode(this.fetch, address, part);
+
     if (!instruction) {
       // Assumed for the early V2 cores, whose result is undefined: every opword that a part lacks traps.
       const line = space.fetch(address) >> 12;
@@ -224,7 +236,11 @@ export class Interpreter {
     const { form, length } = instruction;
     const { cycles, takenCycles = cycles } = form.timing(instruction, part);
     step.instruction = instruction;
-    step.execute = SEMANTICS[form.operation];
+    step.execute = handlerFor(instruction);
+    step.register0 = instruction.operands[0]?.register ?? 0;
+    step.value0 = instruction.operands[0]?.value ?? 0;
+    step.register1 = instruction.operands[1]?.register ?? 0;
+    step.value1 = instruction.operands[1]?.value ?? 0;
     step.cycles = cycles;
     step.takenCycles = takenCycles;
     step.next = step.target = step.targets = undefined;

@@ -7,18 +7,13 @@ import { type Core, Slot } from "./core.ts";
 import { Fault, FaultStatus, Vector } from "./exceptions.ts";
 import type { Processor } from "./processor.ts";
 import { RegisterFile } from "./register-file.ts";
-import { Met, NO_MAC_MODE, Routine, SEVERAL_MAC_MODES, Step } from "./steps.ts";
-
-/** No jump can go to an odd address. */
-export const NO_JUMP = 1;
-
-const FIRST_SPAN = 1 | Met.Aligned;
+import { Course, Met, NO_MAC_MODE, Routine, SEVERAL_MAC_MODES, Step } from "./steps.ts";
 
 export class NumericCore extends RegisterFile implements Core {
-  /** The step that is running. */
+  /** The step that is running, once `begin` has been called for it. */
   step = new Step(0, new Routine(0));
   /** Where it jumps to, signed. */
-  destination = NO_JUMP;
+  destination: number = Course.Straight;
   private readonly space: AddressSpace;
   private readonly memory: Arena;
   private isObserved = false;
@@ -44,26 +39,41 @@ export class NumericCore extends RegisterFile implements Core {
     this.readableBytes = this.space.watchesReads ? 0 : this.writableBytes;
   }
 
+  /** Call it before anything that can see the PC or can fault. Most instructions get by without. */
+  begin(step: Step): void {
+    this.step = step;
+    this.processor.pc = step.address;
+  }
+
   load(address: number, size: Size): number {
-    const distance = (this.fastEnd - size - address) | 0;
-    if (distance >>> 0 >= this.readableBytes || (address & (size - 1)) !== 0)
-      return this.loadSlowly(address >>> 0, size);
-    const at = this.fastStorage + distance;
-    const { view } = this.memory;
-    this.step.reads |= FIRST_SPAN;
-    return size === 4 ? view.getInt32(at, true) : size === 2 ? view.getUint16(at, true) : view.getUint8(at);
+    return this.loadFor(this.step, address, size);
   }
 
   store(address: number, size: Size, value: number): void {
+    this.storeFor(this.step, address, size, value);
+  }
+
+  loadFor(step: Step, address: number, size: Size): number {
+    const distance = (this.fastEnd - size - address) | 0;
+    if (distance < 0 || distance >= this.readableBytes || (address & (size - 1)) !== 0) {
+      return this.loadSlowly(step, address >>> 0, size);
+    }
+    const at = (this.fastStorage + distance) | 0;
+    const { view } = this.memory;
+    step.reads |= Met.FirstSpan | Met.Aligned;
+    return size === 4 ? view.getInt32(at, true) : size === 2 ? view.getUint16(at, true) : view.getUint8(at);
+  }
+
+  storeFor(step: Step, address: number, size: Size, value: number): void {
     const distance = (this.fastEnd - size - address) | 0;
     const at = (this.fastStorage + distance) | 0;
     const { view } = this.memory;
-    const isPlain = distance >>> 0 < this.writableBytes && (address & (size - 1)) === 0;
+    const isPlain = distance >= 0 && distance < this.writableBytes && (address & (size - 1)) === 0;
     if (!isPlain || view.getUint8(PAGE_MARKS + (at >> MARK_SHIFT)) !== 0) {
-      this.storeSlowly(address >>> 0, size, value);
+      this.storeSlowly(step, address >>> 0, size, value);
       return;
     }
-    this.step.writes |= FIRST_SPAN;
+    step.writes |= Met.FirstSpan | Met.Aligned;
     if (size === 4) view.setInt32(at, value, true);
     else if (size === 2) view.setUint16(at, value, true);
     else view.setUint8(at, value);
@@ -103,8 +113,8 @@ export class NumericCore extends RegisterFile implements Core {
     return this.processor;
   }
 
-  private loadSlowly(address: number, size: Size): number {
-    const { step } = this;
+  private loadSlowly(step: Step, address: number, size: Size): number {
+    this.begin(step);
     const met = step.reads | this.classify(address, size, Mark.ReadWatched);
     if (met !== step.reads) [step.reads, step.routine.hasNews] = [met, true];
     const value = this.space.read(address, size);
@@ -113,8 +123,8 @@ export class NumericCore extends RegisterFile implements Core {
   }
 
   /** Assumed: a failed write is reported as soon as its instruction is complete. The hardware may take longer. */
-  private storeSlowly(address: number, size: Size, value: number): void {
-    const { step } = this;
+  private storeSlowly(step: Step, address: number, size: Size, value: number): void {
+    this.begin(step);
     const met = step.writes | this.classify(address, size, ~Mark.Clean);
     if (met !== step.writes) [step.writes, step.routine.hasNews] = [met, true];
     try {

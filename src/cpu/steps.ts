@@ -2,7 +2,15 @@
 // from these notes.
 import type { Instruction } from "../isa/form.ts";
 import type { Range } from "../memory/hook-list.ts";
-import type { Semantics } from "./core.ts";
+import type { NumericCore } from "./numeric-core.ts";
+
+/** Executes a step. It gives the signed address that the step jumps to, or `Course.Straight`. */
+export type Handler = (core: NumericCore, step: Step) => number;
+
+export enum Course {
+  /** No jump can go to an odd address. */
+  Straight = 1,
+}
 
 /** Why a step cannot simply run. */
 export enum Attention {
@@ -14,6 +22,7 @@ export enum Attention {
 
 /** What an instruction's reads or writes have met. The low bits stand for the address space's `fastSpans`. */
 export enum Met {
+  FirstSpan = 1,
   Spans = 0xffff,
   /** The first of four bits, one for each remainder of the address divided by the operand's size. */
   Aligned = 1 << 19,
@@ -36,7 +45,12 @@ export class Step {
   attention: number = Attention.Stale;
   // These mean something only while the step is not stale.
   instruction = undefined as unknown as Instruction;
-  execute = undefined as unknown as Semantics;
+  execute = undefined as unknown as Handler;
+  // Copies of the first two operands' main fields, which save a handler three loads each.
+  register0 = 0;
+  value0 = 0;
+  register1 = 0;
+  value1 = 0;
   cycles = 0;
   takenCycles = 0;
   /** The step after it in memory. */
@@ -70,7 +84,7 @@ export class Routine {
   readonly steps: Step[] = [];
   /** Where control comes in from elsewhere. The list only grows, so an index stays good. */
   readonly entries: Step[] = [];
-  /** How many more jumps the interpreter makes in it before the JIT is told. */
+  /** How many more cycles the interpreter spends in it before the JIT is told. */
   patience: number;
   /** There is something new to translate. */
   hasNews = true;
@@ -90,7 +104,7 @@ export class Routine {
 export class StepCache {
   routines: Routine[] = [];
   /** What a new routine starts with. */
-  patience = Number.POSITIVE_INFINITY;
+  patience = 0;
   /** A step of the routine has changed. */
   onRoutineChange: (routine: Routine) => void = () => {};
   onClear: () => void = () => {};

@@ -45,33 +45,36 @@ class Reader implements BitReader {
 /** The instruction at `address` if it has this form. */
 export function decodeAs(form: Form, fetch: FetchWord, address: number, part: Part): Instruction | undefined {
   const { masks, matches, wordCount } = form.pattern;
-  const words: number[] = [];
+  const words = new Array<number>(wordCount);
   for (let index = 0; index < wordCount; index++) {
-    words.push(fetch((address + 2 * index) >>> 0));
+    words[index] = fetch((address + 2 * index) >>> 0);
     if ((words[index] & masks[index]) !== matches[index]) return undefined;
   }
   const reader = new Reader(form, words, address, fetch, part.features.has("fpu"));
-  const operands: Operand[] = [];
-  for (const codec of form.operands) {
-    const operand = codec.decode(reader);
+  // Made at its final length, since the interpreter keeps it and a growing array reserves much more.
+  const operands = new Array<Operand>(form.operands.length);
+  for (let index = 0; index < operands.length; index++) {
+    const operand = form.operands[index].decode(reader);
     if (!operand) return undefined;
-    operands.push(operand);
+    operands[index] = operand;
   }
   return { form, operands, size: form.size, address, length: reader.here - address, hasBadIndex: reader.hasBadIndex };
 }
 
-const formsByOpword = new WeakMap<Part, { forms: Form[]; claims: Map<number, Form[]> }>();
+const formsByOpword = new WeakMap<Part, { byLine: Form[][]; claims: Map<number, Form[]> }>();
 
 /** The forms that an opword can begin. There are several only where the second word decides. */
 export function formsFor(opword: number, part: Part): readonly Form[] {
   let cache = formsByOpword.get(part);
   if (!cache) {
-    cache = { forms: formsOf(part), claims: new Map() };
+    cache = { byLine: Array.from({ length: 16 }, () => []), claims: new Map() };
+    // Every pattern fixes its top four bits.
+    for (const form of formsOf(part)) cache.byLine[form.pattern.matches[0] >> 12].push(form);
     formsByOpword.set(part, cache);
   }
   let claims = cache.claims.get(opword);
   if (!claims) {
-    claims = cache.forms.filter((form) => begins(form, opword, part));
+    claims = cache.byLine[opword >> 12].filter((form) => begins(form, opword, part));
     cache.claims.set(opword, claims);
   }
   return claims;

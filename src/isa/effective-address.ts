@@ -36,6 +36,8 @@ function decodeMode(mode: Mode, number: number, bits: BitReader): Operand {
   switch (mode) {
     case Mode.DataRegister:
       return registerOperand(number);
+    case Mode.AddressRegister:
+      return registerOperand(register);
     case Mode.Displacement:
       return operand(mode, { register, value: bits.word() });
     case Mode.Indexed:

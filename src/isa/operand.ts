@@ -50,8 +50,12 @@ export function operand(mode: Mode, fields: Partial<Operand> = {}): Operand {
   return { mode, register, value: value | 0, index, scale, modified };
 }
 
+const REGISTERS = Array.from({ length: 32 }, (_, index) =>
+  operand(index & 8 ? Mode.AddressRegister : Mode.DataRegister, { register: index & 15, modified: index >= 16 }),
+);
+
 export function registerOperand(register: number, modified = false): Operand {
-  return operand(register < 8 ? Mode.DataRegister : Mode.AddressRegister, { register, modified });
+  return REGISTERS[modified ? register + 16 : register];
 }
 
 // biome-ignore format: grouped by unit

@@ -7,6 +7,8 @@ export interface Pattern {
   readonly wordCount: number;
   readonly masks: readonly number[];
   readonly matches: readonly number[];
+  /** Of fields that have been asked for. */
+  readonly positions: Map<string, readonly number[]>;
 }
 
 export function parsePattern(spaced: string): Pattern {
@@ -19,28 +21,35 @@ export function parsePattern(spaced: string): Pattern {
     masks[word] = (masks[word] << 1) | (text[at] === "0" || text[at] === "1" ? 1 : 0);
     matches[word] = (matches[word] << 1) | (text[at] === "1" ? 1 : 0);
   }
-  return { text, wordCount: masks.length, masks, matches };
+  return { text, wordCount: masks.length, masks, matches, positions: new Map() };
+}
+
+/** The positions of the bits of the fields that `letters` name, most significant first. */
+function positionsOf({ text, positions }: Pattern, letters: string): readonly number[] {
+  let found = positions.get(letters);
+  if (!found) {
+    found = [...letters].flatMap((letter) => [...text].flatMap((bit, at) => (bit === letter ? at : [])));
+    positions.set(letters, found);
+  }
+  return found;
 }
 
 /** The value of the fields that `letters` name, joined with the first as the most significant. */
-export function readField({ text }: Pattern, words: readonly number[], letters: string): number {
+export function readField(pattern: Pattern, words: readonly number[], letters: string): number {
+  const positions = positionsOf(pattern, letters);
   let value = 0;
-  for (const letter of letters) {
-    for (let at = text.indexOf(letter); at >= 0; at = text.indexOf(letter, at + 1)) {
-      value = (value << 1) | ((words[at >> 4] >> (15 - (at & 15))) & 1);
-    }
+  for (let index = 0; index < positions.length; index++) {
+    const at = positions[index];
+    value = (value << 1) | ((words[at >> 4] >> (15 - (at & 15))) & 1);
   }
   return value;
 }
 
 /** The inverse of `readField`, into words whose field bits are still 0. Excess high bits are dropped. */
-export function writeField({ text }: Pattern, words: number[], letters: string, value: number): void {
-  let rest = value;
-  for (let which = letters.length - 1; which >= 0; which--) {
-    for (let at = text.length - 1; at >= 0; at--) {
-      if (text[at] !== letters[which]) continue;
-      words[at >> 4] |= (rest & 1) << (15 - (at & 15));
-      rest >>= 1;
-    }
+export function writeField(pattern: Pattern, words: number[], letters: string, value: number): void {
+  const positions = positionsOf(pattern, letters);
+  for (let index = positions.length - 1, rest = value; index >= 0; index--, rest >>= 1) {
+    const at = positions[index];
+    words[at >> 4] |= (rest & 1) << (15 - (at & 15));
   }
 }

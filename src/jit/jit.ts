@@ -21,16 +21,15 @@ const SLICE_CYCLES = 1 << 21;
 const INSTRUCTION_MASK = ONE_CYCLE - 1;
 
 /** Jumps in the interpreter before a routine is translated. Each further translation of it waits twice as long. */
-const PATIENCE = Number(globalThis.process?.env.PAT ?? 2000);
+const PATIENCE = Number(globalThis.process?.env.PAT ?? 12_000);
 const MAX_DOUBLINGS = 10;
 /** Leaving translated code takes about as long as interpreting this many jumps. */
-const EXIT_PENALTY = 4;
+const EXIT_PENALTY = 40;
 /** A routine this far on its way to being hot is translated along with one that is. */
 const WARM_FRACTION = Number(globalThis.process?.env.WARM ?? 0.2);
-const CYCLES_PER_JUMP_SHIFT = 3;
-const PATIENCE_PER_STEP = Number(globalThis.process?.env.PER ?? 30);
+const PATIENCE_PER_STEP = Number(globalThis.process?.env.PER ?? 200);
 /** With this many guest cycles to each jump that it leaves to the interpreter, a translation is good enough. */
-const NEGLIGIBLE_CYCLES_PER_JUMP = Number(globalThis.process?.env.NEG ?? 10_000);
+const NEGLIGIBLE_RATIO = Number(globalThis.process?.env.NEG ?? 1000);
 const TOLERATED_REFUTATIONS = 16;
 
 interface History extends Plan {
@@ -100,7 +99,7 @@ export class Jit {
       this.readBudget(CHECKPOINT_BUDGET);
       this.handBackFrom = Math.max(reached, cpu.cycles) + 1;
       step = steps.at(cpu.space.arena.view.getUint32(CHECKPOINT_PC, true));
-      step.routine.patience -= EXIT_PENALTY + ((this.handBackFrom - cpu.cycles) >> CYCLES_PER_JUMP_SHIFT);
+      step.routine.patience -= EXIT_PENALTY;
       if (result === Result.Refuted) this.noteRefutation(step.routine);
     } else if ((result & 1) === 0) {
       step = steps.at(result >>> 0);
@@ -180,7 +179,9 @@ export class Jit {
     const start = performance.now();
     const isWarm = (routine: Routine): boolean =>
       routine.hasNews &&
-      routine.patience < (this.histories.get(routine)?.allowance ?? this.patience) * (1 - WARM_FRACTION);
+      routine.patience <
+        this.patience * (1 - WARM_FRACTION) + (this.histories.has(routine) ? this.historyOf(routine).allowance : 0) &&
+      this.progressOf(routine) > WARM_FRACTION;
     const batch = new Set([hot, ...this.interpreter.steps.routines.filter(isWarm)]);
     if (this.cache?.isFull) this.flush();
     try {
@@ -196,17 +197,36 @@ export class Jit {
   private reconsider(routine: Routine): boolean {
     const history = this.historyOf(routine);
     const { allowance, refutations, reviewedAt } = history;
-    const jumps = allowance - routine.patience;
-    if (history.translations === 0) return true;
+    const spent = allowance - routine.patience;
+    if (history.translations === 0) return this.progressOf(routine) >= 1;
     routine.patience = allowance;
     history.reviewedAt = this.cpu.cycles;
     if (!this.isEager) history.refutations = 0;
-    if (!this.isEager && this.cpu.cycles - reviewedAt > jumps * NEGLIGIBLE_CYCLES_PER_JUMP) return false;
+    if (!this.isEager && this.cpu.cycles - reviewedAt > spent * NEGLIGIBLE_RATIO) return false;
     if (routine.hasNews) return true;
     if (refutations > TOLERATED_REFUTATIONS && history.caution < Caution.NoMarkedPages) history.caution++;
     else if (history.resumption < Resumption.AtAllLoops) history.resumption++;
     else return false;
     return true;
+  }
+
+  /** How far the interpreter's work on a routine has come towards the price of translating it. */
+  private progressOf(routine: Routine): number {
+    const history = this.historyOf(routine);
+    const spent = history.allowance - routine.patience;
+    if (history.translations === 0) {
+      history.allowance = this.priceOf(routine, 0);
+      routine.patience = history.allowance - spent;
+    }
+    return spent / (history.allowance + 1);
+  }
+
+  /** In jumps. Each further translation costs double, which bounds the time lost to code that keeps changing. */
+  private priceOf({ steps }: Routine, translations: number): number {
+    const doublings = Math.min(translations, MAX_DOUBLINGS);
+    return this.isEager
+      ? 2 ** Math.max(0, doublings - 4) - 1
+      : (PATIENCE + PATIENCE_PER_STEP * steps.length) << doublings;
   }
 
   private compile(batch: ReadonlySet<Routine>): void {
@@ -219,10 +239,7 @@ export class Jit {
       if (history.translations === 0)
         history.resumption = this.isEager ? routine.steps.length % 3 : guessResumption(routine);
       history.reviewedAt = cpu.cycles;
-      const doublings = Math.min(++history.translations, MAX_DOUBLINGS);
-      routine.patience = history.allowance = this.isEager
-        ? 2 ** Math.max(0, doublings - 4) - 1
-        : (this.patience + PATIENCE_PER_STEP * routine.steps.length) << (doublings - 1);
+      routine.patience = history.allowance = this.priceOf(routine, ++history.translations);
       history.refutations = 0;
       const translation = translate(routine, history, surroundings);
       routine.hasNews = false;

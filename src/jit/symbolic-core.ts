@@ -1,6 +1,7 @@
 // The third pass: the core as the JIT implements it. Running a block's semantics on it leaves statements, and an
 // expression for each slot.
 import { type Core, Slot } from "../cpu/core.ts";
+import { TRANSLATABLE } from "../cpu/semantics.ts";
 import { Sr } from "../cpu/status.ts";
 import { Met, type Step } from "../cpu/steps.ts";
 import type { Size } from "../isa/operand.ts";
@@ -58,7 +59,7 @@ export class SymbolicCore extends SymbolicArithmetic implements Core {
       if (step.address !== block.address) this.point = this.pointAt(step.address);
       if (step.instruction.form.privileged)
         this.rarely(this.equal(this.and(this.get(Slot.SystemByte), Sr.Supervisor), 0));
-      step.execute(this, step.instruction);
+      TRANSLATABLE[step.instruction.form.operation](this, step.instruction);
       this.cost += costOf(step.cycles, 1);
       if (this.effects.length > 0) block.statements.push(...this.effects.splice(0));
     }

@@ -129,9 +129,15 @@ export class AddressSpace {
 
   /** An instruction word. From now on `onCodeChange` hears of a write to it. Throws a `BusFault`. */
   fetch(address: number): number {
+    const span = this.spanAt(address);
+    if (span?.region instanceof Bank && address + 2 <= span.end) {
+      const at = span.region.locate(address - span.base, 2);
+      span.region.markExactly(at, at + 2, Mark.Code, true);
+      return this.loadAt(at, 2);
+    }
     const word = this.transfer("fetch", address, 2, 0);
-    this.eachBankPart(address, 2, (bank, at, length) => bank.markExactly(at, at + length, Mark.Code, true));
-    return word;
+    // A hook may just have put memory there.
+    return this.memoryLength(address, 2) === 2 ? this.fetch(address) : word;
   }
 
   /** A read by the host, with no side effects or hooks. Undefined where nothing answers. */

@@ -105,8 +105,8 @@ export const MOVEMENT: Record<string, Semantics> = {
   bcc(cpu, { operands, form }) {
     const target = operands[0].value;
     const taken = testCondition(cpu, form.condition);
-    if (target & 1) cpu.checkTarget(cpu.select(taken, target, 0));
-    else cpu.branchIf(taken, target);
+    cpu.checkTarget(cpu.select(taken, target, 0));
+    cpu.branchIf(taken, target);
   },
 
   jmp(cpu, { operands }) {
@@ -119,7 +119,7 @@ export const MOVEMENT: Record<string, Semantics> = {
   jsr(cpu, { operands, address, length }) {
     const target = addressOf(cpu, operands[0], 4);
     cpu.checkTarget(target);
-    push(cpu, (address + length) | 0);
+    push(cpu, cpu.add(address, length));
     cpu.jump(target);
   },
 
