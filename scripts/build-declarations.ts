@@ -6,6 +6,8 @@ import { dirname, join, posix } from "node:path";
 
 /** A public type that leads into one of these folders would tie us to the insides for good. */
 const INTERNAL = /^(cpu|jit|memory|machine|devices|cli)\//;
+/** tsc begins each statement in the first column, with its comment just before it. */
+const STATEMENT_START = /(?<!\*\/)\n(?=(?:\/\*\*(?:(?!\*\/).)*\*\/\n)?[a-z])/s;
 const DECLARATION = /^(?:export )?(?:declare )?(?:abstract )?(?:class|interface|type|function|const|enum) (\w+)/m;
 const LINK = /^(import|export) (?:type )?(\{[^}]*\}|\*(?: as \w+)?) from "(.+)";/m;
 
@@ -60,9 +62,8 @@ function namesIn(text: string): string[] {
   return text.replace(/\/\*.*?\*\/|"[^"]*"|\w+\??[:(]/gs, " ").match(/\w+/g) ?? [];
 }
 
-/** tsc begins each statement in the first column, with its comment just before it. */
 function parse(file: string, text: string): Item[] {
-  return text.split(/(?<!\*\/)\n(?=[a-z]|\/\*\*)/).flatMap((statement): Item[] => {
+  return text.split(STATEMENT_START).flatMap((statement): Item[] => {
     const [, keyword, names, path] = LINK.exec(statement) ?? [];
     if (!keyword) {
       const name = DECLARATION.exec(statement)?.[1];

@@ -2,7 +2,7 @@
 import { detectDialect as detect } from "../assembler/dialect.ts";
 import { DIRECTIVES, mnemonicsOf, RUNTIME_NAMES, registersOf } from "../assembler/names.ts";
 import { cyclesAreEstimates, DEFAULT_PART_NAME, findPart, isaName, PARTS } from "../isa/parts.ts";
-import { referenceFor } from "../isa/reference.ts";
+import { type FormHelp, referenceFor } from "../isa/reference.ts";
 import { boardNames, definitionFor } from "./boards.ts";
 
 export interface BoardSummary {
@@ -25,20 +25,7 @@ export interface PartSummary {
 export interface InstructionHelp {
   mnemonic: string;
   summary: string;
-  forms: {
-    /** Such as `add.l <ea>,Dx`. */
-    syntax: string;
-    /** For each `<ea>` in turn, the addressing modes that it may have. */
-    modes: string[][];
-    /** What happens to X, N, Z, V and C. */
-    flags: string;
-    encoding: string;
-    /** One entry, or one for each group of parts that differ. */
-    cycles: string[];
-    /** `all`, or what a part needs to have this form. */
-    parts: string;
-    privileged: boolean;
-  }[];
+  forms: FormHelp[];
 }
 
 export interface Vocabulary {

@@ -1,6 +1,10 @@
 // The plain data that the public API takes and gives. Addresses and register values are unsigned.
 import type { BoardDefinition } from "../boards/definition.ts";
+import type { Led, Switch } from "../boards/views.ts";
 import type { Image } from "../formats/image.ts";
+
+export type { DeviceView as DeviceRegisters } from "../boards/views.ts";
+export type { EncodingField } from "../isa/explain-encoding.ts";
 
 /** An address, or a symbol's name with an optional offset: `0x1000`, `"main"`, `"buffer+4"`. */
 export type Place = number | string;
@@ -162,18 +166,6 @@ export interface DecodedInstruction {
   cycles?: string;
 }
 
-export interface EncodingField {
-  /** Binary digits. Joined in order, the fields give the whole instruction. */
-  bits: string;
-  /** The word that it begins in, from 0. */
-  word: number;
-  /** Such as `opcode`, `source mode` or `displacement`. */
-  name: string;
-  meaning: string;
-  /** The operand that it belongs to, if any. */
-  operand?: number;
-}
-
 export interface GuestConsole {
   /** Whether a UART of the board is connected to it. Host calls reach it on every board. */
   readonly isSerial: boolean;
@@ -187,8 +179,8 @@ export interface GuestConsole {
 }
 
 export interface Pins {
-  readonly leds: readonly { readonly name: string; readonly isOn: boolean }[];
-  readonly switches: readonly { readonly name: string; readonly isOn: boolean; set(isOn: boolean): void }[];
+  readonly leds: readonly Led[];
+  readonly switches: readonly Switch[];
   /** Presses and releases the level 7 button. */
   pressButton(): void;
 }
@@ -197,14 +189,6 @@ export interface Pins {
 export interface Ethernet {
   send(frame: Uint8Array): void;
   onFrame(listener: (frame: Uint8Array, cycle: number) => void): Unhook;
-}
-
-export interface DeviceRegisters {
-  name: string;
-  type: string;
-  /** Undefined while its base address register is not valid. The registers' addresses are then offsets. */
-  base: number | undefined;
-  registers: { name: string; address: number; size: number; value: number }[];
 }
 
 /** The whole state of a machine at one moment. What is in it is not for reading. */

@@ -13,6 +13,7 @@ import { say } from "./messages.ts";
 import type { RunOptions } from "./run-options.ts";
 
 const SLICE_MILLISECONDS = 20;
+const IDLE_MILLISECONDS = 40;
 /** `setTimeout` takes no more. */
 const LONGEST_WAIT_MILLISECONDS = 2 ** 31 - 1;
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -87,8 +88,10 @@ export class Runner {
         this.output.flush();
         const outcome = this.judgeOutput() ?? (stop && this.judge(stop as unknown as Stop));
         if (outcome) return { ...outcome, stop };
+        // Input ends a pause at once, so a guest's quick tick is served in batches at no cost to it.
+        const pause = wait > 0 && !this.options.realtime ? Math.max(wait, IDLE_MILLISECONDS) : wait;
         if (stop?.reason === "idle") await this.waitInStop(deadline);
-        else await this.pause(Math.min(stop ? Infinity : wait, deadline - performance.now()));
+        else await this.pause(Math.min(stop ? Infinity : pause, deadline - performance.now()));
         if (this.signal)
           return this.cutShort("interrupted", 128 + constants.signals[this.signal as Signal], "interrupted");
         if (performance.now() >= deadline) {

@@ -15,8 +15,11 @@ export interface InstructionReference {
   forms: FormReference[];
 }
 
-export interface FormReference {
+export interface FormReference extends FormHelp {
   form: Form;
+}
+
+export interface FormHelp {
   /** Such as `add.l <ea>,Dx`. */
   syntax: string;
   /** For each `<ea>` in turn, the addressing modes that it may have. */
