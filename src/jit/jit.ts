@@ -1,8 +1,7 @@
-// The engine that goes back and forth between the interpreter and translated code, and decides what to translate.
+// The engine that goes back and forth between the interpreter and translated code, and has hot routines translated.
 import type { Interpreter } from "../cpu/interpreter.ts";
 import type { Processor } from "../cpu/processor.ts";
 import type { Routine, Step } from "../cpu/steps.ts";
-import { Caution, type Plan, Resumption } from "./blocks.ts";
 import { CacheFull, CodeCache } from "./code-cache.ts";
 import {
   BUDGET,
@@ -13,6 +12,7 @@ import {
   RESULT_BITS,
   Result,
 } from "./convention.ts";
+import { Policy } from "./policy.ts";
 import { translate } from "./translate.ts";
 import type { FunctionWriter } from "./wasm.ts";
 
@@ -20,34 +20,14 @@ import type { FunctionWriter } from "./wasm.ts";
 const SLICE_CYCLES = 1 << 21;
 const INSTRUCTION_MASK = ONE_CYCLE - 1;
 
-/** Jumps in the interpreter before a routine is translated. Each further translation of it waits twice as long. */
-const PATIENCE = Number(globalThis.process?.env.PAT ?? 12_000);
-const MAX_DOUBLINGS = 10;
-/** Leaving translated code takes about as long as interpreting this many jumps. */
+/** Leaving translated code takes about as long as interpreting this many cycles. */
 const EXIT_PENALTY = 40;
-/** A routine this far on its way to being hot is translated along with one that is. */
-const WARM_FRACTION = Number(globalThis.process?.env.WARM ?? 0.2);
-const PATIENCE_PER_STEP = Number(globalThis.process?.env.PER ?? 200);
-/** With this many guest cycles to each jump that it leaves to the interpreter, a translation is good enough. */
-const NEGLIGIBLE_RATIO = Number(globalThis.process?.env.NEG ?? 1000);
-const TOLERATED_REFUTATIONS = 16;
-
-interface History extends Plan {
-  /** The cycle at which it was last looked at. */
-  reviewedAt: number;
-  translations: number;
-  /** What its patience last started from. */
-  allowance: number;
-  isInstalled: boolean;
-  /** Failed checks that the interpreter has found no reason for. */
-  refutations: number;
-}
 
 export class Jit {
-  readonly statistics = { routines: 0, modules: 0, codeBytes: 0, entries: 0, refutations: 0, flushes: 0, ms: 0 };
+  readonly statistics = { routines: 0, modules: 0, codeBytes: 0, entries: 0, refutations: 0, flushes: 0 };
   private cache: CodeCache | undefined;
-  private histories = new WeakMap<Routine, History>();
-  private readonly patience: number;
+  private readonly policy: Policy;
+  private readonly installed = new Set<Routine>();
   /** What the budget counts down from. */
   private sliceEnd = 0;
   private instructionsAtStart = 0;
@@ -58,14 +38,16 @@ export class Jit {
   constructor(
     private readonly cpu: Processor,
     private readonly interpreter: Interpreter,
-    private readonly isEager: boolean,
+    isEager: boolean,
   ) {
     const { steps } = interpreter;
-    this.patience = steps.patience = isEager ? 0 : PATIENCE;
+    this.policy = new Policy(isEager);
+    steps.patience = this.policy.firstPrice;
     interpreter.defersToJit = true;
     steps.onRoutineChange = (routine) => this.withdraw(routine);
     steps.onClear = () => {
       this.cache = undefined;
+      this.installed.clear();
     };
   }
 
@@ -145,44 +127,19 @@ export class Jit {
   }
 
   private noteRefutation(routine: Routine): void {
-    const { cpu } = this;
+    const { slots, space } = this.cpu;
     this.statistics.refutations++;
-    // After a snapshot, a check may fail on a page that is only near the one written.
-    let wasClean = false;
-    if (cpu.space.tracksWrites) {
-      for (let register = 8; register < 16; register++)
-        wasClean = cpu.space.expectWritesNear(cpu.get(register) >>> 0) || wasClean;
-    }
-    if (!wasClean) this.historyOf(routine).refutations++;
-  }
-
-  private historyOf(routine: Routine): History {
-    let history = this.histories.get(routine);
-    if (!history) {
-      history = {
-        reviewedAt: 0,
-        resumption: Resumption.Nowhere,
-        translations: 0,
-        allowance: this.patience,
-        isInstalled: false,
-        caution: Caution.None,
-        refutations: 0,
-      };
-      this.histories.set(routine, history);
-    }
-    return history;
+    // After a snapshot, a check may fail on a page that is only near the one that is written.
+    const pointers = space.tracksWrites ? [...slots.subarray(8, 16)] : [];
+    const wasClean = pointers.map((pointer) => space.expectWritesNear(pointer >>> 0)).includes(true);
+    if (!wasClean) this.policy.noteRefutation(routine);
   }
 
   /** The interpreter has spent long enough in a routine. */
   private review(hot: Routine): void {
-    if (!this.reconsider(hot)) return;
-    const start = performance.now();
-    const isWarm = (routine: Routine): boolean =>
-      routine.hasNews &&
-      routine.patience <
-        this.patience * (1 - WARM_FRACTION) + (this.histories.has(routine) ? this.historyOf(routine).allowance : 0) &&
-      this.progressOf(routine) > WARM_FRACTION;
-    const batch = new Set([hot, ...this.interpreter.steps.routines.filter(isWarm)]);
+    const { policy } = this;
+    if (!policy.wantsTranslation(hot, this.cpu.cycles)) return;
+    const batch = new Set([hot, ...this.interpreter.steps.routines.filter((routine) => policy.isWarm(routine))]);
     if (this.cache?.isFull) this.flush();
     try {
       this.compile(batch);
@@ -190,43 +147,6 @@ export class Jit {
       if (!(error instanceof CacheFull)) throw error;
       this.flush();
     }
-    this.statistics.ms += performance.now() - start;
-  }
-
-  /** Whether a new translation would do better, and how it must differ. */
-  private reconsider(routine: Routine): boolean {
-    const history = this.historyOf(routine);
-    const { allowance, refutations, reviewedAt } = history;
-    const spent = allowance - routine.patience;
-    if (history.translations === 0) return this.progressOf(routine) >= 1;
-    routine.patience = allowance;
-    history.reviewedAt = this.cpu.cycles;
-    if (!this.isEager) history.refutations = 0;
-    if (!this.isEager && this.cpu.cycles - reviewedAt > spent * NEGLIGIBLE_RATIO) return false;
-    if (routine.hasNews) return true;
-    if (refutations > TOLERATED_REFUTATIONS && history.caution < Caution.NoMarkedPages) history.caution++;
-    else if (history.resumption < Resumption.AtAllLoops) history.resumption++;
-    else return false;
-    return true;
-  }
-
-  /** How far the interpreter's work on a routine has come towards the price of translating it. */
-  private progressOf(routine: Routine): number {
-    const history = this.historyOf(routine);
-    const spent = history.allowance - routine.patience;
-    if (history.translations === 0) {
-      history.allowance = this.priceOf(routine, 0);
-      routine.patience = history.allowance - spent;
-    }
-    return spent / (history.allowance + 1);
-  }
-
-  /** In jumps. Each further translation costs double, which bounds the time lost to code that keeps changing. */
-  private priceOf({ steps }: Routine, translations: number): number {
-    const doublings = Math.min(translations, MAX_DOUBLINGS);
-    return this.isEager
-      ? 2 ** Math.max(0, doublings - 4) - 1
-      : (PATIENCE + PATIENCE_PER_STEP * steps.length) << doublings;
   }
 
   private compile(batch: ReadonlySet<Routine>): void {
@@ -235,17 +155,12 @@ export class Jit {
     const surroundings = { cpu, steps: this.interpreter.steps, linker: this.cache };
     const code = new Map<Routine, FunctionWriter>();
     for (const routine of batch) {
-      const history = this.historyOf(routine);
-      if (history.translations === 0)
-        history.resumption = this.isEager ? routine.steps.length % 3 : guessResumption(routine);
-      history.reviewedAt = cpu.cycles;
-      routine.patience = history.allowance = this.priceOf(routine, ++history.translations);
-      history.refutations = 0;
-      const translation = translate(routine, history, surroundings);
+      const translation = translate(routine, this.policy.planFor(routine, cpu.cycles), surroundings);
+      this.withdraw(routine);
       routine.hasNews = false;
       if (!translation) continue;
       code.set(routine, translation.code);
-      history.isInstalled = true;
+      this.installed.add(routine);
       for (const entry of translation.entries) entry.isTranslated = true;
       statistics.routines++;
       statistics.codeBytes += translation.code.length;
@@ -255,11 +170,8 @@ export class Jit {
     statistics.modules++;
   }
 
-  /** The routine's code no longer says what the guest's does. */
   private withdraw(routine: Routine): void {
-    const history = this.histories.get(routine);
-    if (!history?.isInstalled) return;
-    history.isInstalled = false;
+    if (!this.installed.delete(routine)) return;
     routine.hasNews = true;
     for (const entry of routine.entries) entry.isTranslated = false;
     this.cache?.remove(routine);
@@ -269,18 +181,9 @@ export class Jit {
   private flush(): void {
     this.cache = undefined;
     this.statistics.flushes++;
-    for (const routine of this.interpreter.steps.routines) {
+    for (const routine of this.installed) {
       this.withdraw(routine);
-      routine.patience = this.patience;
-      this.historyOf(routine).allowance = this.patience;
+      this.policy.forgive(routine);
     }
   }
-}
-
-/** The longer a call of a routine lasts, the likelier that a slice ends in it and leaves much for the interpreter. */
-function guessResumption({ steps }: Routine): Resumption {
-  const jumps = steps.reduce((sum, { visits }) => sum + visits, 0);
-  const calls = steps.reduce((sum, { visits, isExternal }) => sum + (isExternal ? visits : 0), 0);
-  if (calls <= 1) return Resumption.AtAllLoops;
-  return jumps > 100 * calls ? Resumption.AfterCallsAndAtOuterLoops : Resumption.Nowhere;
 }
