@@ -18,6 +18,8 @@ const common: BuildOptions = {
   bundle: true,
   platform: "node",
   target: "node20",
+  // It also puts constants in place of their names, which V8 cannot do for a bundle's variables.
+  minifySyntax: true,
   packages: "external",
   logLevel: "warning",
 };

@@ -56,13 +56,11 @@ class Scribe {
 
   constructor(private flagKind: number | undefined) {}
 
-  operate(name: string, terms: Term[]): Term {
+  operate(name: string, a: Term, b: Term, c: Term): Term {
     const [write, neutral] = OPERATIONS[name];
-    const [a, b, c] = terms;
-    if (terms.every((term) => typeof term === "number")) return numeric[name as "select"](a as 0, b as 0, c as 0);
-    if (name === "select" && typeof a === "number") return a === 0 ? c : b;
-    if (neutral !== undefined && b === neutral) return a;
-    return this.name(write(...(terms.map(print) as [string, string, string])));
+    if (typeof a === "number" && name === "select") return a === 0 ? c : b;
+    if (typeof a === "number" && typeof b === "number") return numeric[name as "add"](a, b);
+    return b === neutral ? a : this.name(write(print(a), print(b), print(c)));
   }
 
   get(slot: Term): Term {
@@ -114,28 +112,39 @@ class Scribe {
   }
 }
 
-function transcribe(semantics: Semantics, instruction: Instruction, flagKind: number | undefined): Scribe {
-  const scribe = new Scribe(flagKind);
-  const core = new Proxy(scribe, {
-    get(_, name: string) {
-      if (name in OPERATIONS) return (...terms: Term[]) => scribe.operate(name, terms);
-      if (name in Scribe.prototype) return scribe[name as "get"].bind(scribe);
+for (const name of Object.keys(OPERATIONS)) {
+  Reflect.set(Scribe.prototype, name, function (this: Scribe, a: Term, b: Term = 0, c: Term = 0) {
+    return this.operate(name, a, b, c);
+  });
+}
+
+// Whatever else the semantics ask of the core ends up here.
+Object.setPrototypeOf(
+  Scribe.prototype,
+  new Proxy({}, {
+    get() {
       throw new NotStraight();
     },
-  });
-  semantics(core as unknown as Core, instruction);
+  }),
+);
+
+function transcribe(semantics: Semantics, instruction: Instruction, flagKind: number | undefined): Scribe {
+  const scribe = new Scribe(flagKind);
+  semantics(scribe as unknown as Core, instruction);
   return scribe;
 }
 
 function placeholder(operand: Operand, index: number): Operand {
   if (operand.mode === Mode.RegisterList) return operand;
-  const fields = Object.entries({
-    register: `step.register${index}`,
-    value: `step.value${index}`,
-    index: `step.instruction.operands[${index}].index`,
-    scale: `step.instruction.operands[${index}].scale`,
-  });
-  return { ...operand, ...Object.fromEntries(fields.map(([name, code]) => [name, new Text(code)])) };
+  const text = (code: string): number => new Text(code) as unknown as number;
+  return {
+    mode: operand.mode,
+    register: text(`step.register${index}`),
+    value: text(`step.value${index}`),
+    index: text(`step.instruction.operands[${index}].index`),
+    scale: text(`step.instruction.operands[${index}].scale`),
+    modified: operand.modified,
+  };
 }
 
 function plainHandler(semantics: Semantics): Handler {
