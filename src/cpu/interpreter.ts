@@ -42,6 +42,7 @@ export class Interpreter {
   tidy(): void {
     if (!this.layoutHasChanged && !this.steps.isFull) return;
     this.layoutHasChanged = false;
+    this.cpu.space.isSharedWithEngine = true;
     this.steps.clear();
     this.core.configure(false);
   }

@@ -7,8 +7,8 @@ import {
   ENTRY_MASK,
   entryRow,
   HOST,
-  IMPORTS,
   MAX_DEPTH,
+  Parameter,
   Result,
   ROUTINE,
   SIGNATURES,
@@ -41,6 +41,11 @@ export class CodeCache implements Linker {
   private readonly missing: WasmFunction;
   private readonly routines: Routine[] = [];
   private readonly places = new Map<Routine, number>();
+  private readonly runAt: WasmFunction;
+  private readonly installed = new Map<Routine, WasmFunction>();
+  /** Of the module that is being made. */
+  private functionIndexes = new Map<Routine, number>();
+  private readonly withdrawnFlags = new Map<Routine, number>();
   private switchBytes = 0;
   private footprint = 0;
 
@@ -49,7 +54,7 @@ export class CodeCache implements Linker {
     private readonly interpret: WasmFunction,
   ) {
     arena.bytes.fill(0, ENTRY_TABLE, ENTRY_TABLE + ENTRY_TABLE_BYTES);
-    [this.enter, this.missing] = this.instantiate([writeEnter(), writeMissing()]);
+    [this.enter, this.missing, this.runAt] = this.instantiate([writeEnter(), writeMissing(), writeRunAt()], []);
   }
 
   get isFull(): boolean {
@@ -81,14 +86,38 @@ export class CodeCache implements Linker {
     return offset;
   }
 
-  /** Compiles routines as one module. */
-  install(code: ReadonlyMap<Routine, FunctionWriter>): void {
-    const places = [...code.keys()].map((routine) => this.placeOf(routine));
-    for (const [index, compiled] of this.instantiate([...code.values()]).entries())
-      this.table.set(places[index], compiled);
+  functionOf(routine: Routine): number | undefined {
+    return this.functionIndexes.get(routine);
+  }
+
+  withdrawnFlagOf(routine: Routine): number {
+    return this.withdrawnFlags.get(routine) as number;
+  }
+
+  /** Compiles routines, none of which is installed, as one module. They call each other and older ones directly. */
+  install(routines: readonly Routine[], write: (routine: Routine) => FunctionWriter | undefined): void {
+    const older = new Map<Routine, WasmFunction>();
+    for (const routine of routines) {
+      this.withdrawnFlags.set(routine, this.placeTable(Uint8Array.of(0)));
+      for (const { target } of routine.steps) {
+        const compiled = target && this.installed.get(target.routine);
+        if (compiled) older.set(target.routine, compiled);
+      }
+    }
+    const imports = [this.interpret, this.runAt, ...older.values()];
+    const first = imports.length - older.size;
+    this.functionIndexes = new Map([...older.keys(), ...routines].map((routine, index) => [routine, first + index]));
+    const functions = routines.map((routine) => write(routine) ?? writeMissing());
+    for (const routine of routines) this.placeOf(routine);
+    for (const [index, compiled] of this.instantiate(functions, imports).entries()) {
+      this.installed.set(routines[index], compiled);
+      this.table.set(this.placeOf(routines[index]), compiled);
+    }
   }
 
   remove(routine: Routine): void {
+    if (!this.installed.delete(routine)) return;
+    this.arena.bytes[this.withdrawnFlagOf(routine)] = 1;
     this.table.set(this.placeOf(routine), this.missing);
   }
 
@@ -102,9 +131,10 @@ export class CodeCache implements Linker {
     return place;
   }
 
-  private instantiate(functions: FunctionWriter[]): WasmFunction[] {
-    const bytes = encodeModule({ signatures: SIGNATURES, imports: IMPORTS, functions });
-    const host = { memory: this.arena.memory, table: this.table, interpret: this.interpret };
+  private instantiate(functions: FunctionWriter[], imported: WasmFunction[]): WasmFunction[] {
+    const imports = imported.map((callee) => (callee === this.interpret ? HOST : ROUTINE));
+    const bytes = encodeModule({ signatures: SIGNATURES, imports, functions });
+    const host = { memory: this.arena.memory, table: this.table, ...imported };
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host });
     this.footprint += FOOTPRINT_PER_MODULE + bytes.length * FOOTPRINT_PER_CODE_BYTE;
     this.footprint += this.table.length * FOOTPRINT_PER_TABLE_ROW;
@@ -115,18 +145,28 @@ export class CodeCache implements Linker {
 /** Calls a routine, and then each that the result names: that is how a return finds a caller that was unwound. */
 function writeEnter(): FunctionWriter {
   const code = new FunctionWriter("enter", HOST);
-  const handle = 0;
-  const result = code.newLocal(Type.I32);
+  // With these two, its first locals are laid out as a routine's parameters.
+  const depth = code.newLocal(Type.I32);
   const budget = code.newLocal(Type.I64);
-  code.constant(0).access(Op.Load64, BUDGET).set(budget);
+  const result = code.newLocal(Type.I32);
+  code.constant(MAX_DEPTH).set(depth).constant(0).access(Op.Load64, BUDGET).set(budget);
   const done = code.open(Op.Block);
   const again = code.open(Op.Loop);
-  code.get(handle).constant(MAX_DEPTH).get(budget).get(handle).constant(ENTRY_BITS).op(Op.Shr);
-  writeCall(code, Op.CallIndirect);
+  writeCall(code, Op.CallIndirect, Parameter.Handle);
   code.set(budget).tee(result).constant(1).op(Op.And).branchIf(done);
-  writeLookup(code, result, handle);
+  writeLookup(code, result, Parameter.Handle);
   code.branchIf(done).branch(again).close().close();
   return code.constant(0).get(budget).access(Op.Store64, BUDGET).get(result);
+}
+
+function writeRunAt(): FunctionWriter {
+  const code = new FunctionWriter("runAt", ROUTINE);
+  const address = Parameter.Handle;
+  const handle = code.newLocal(Type.I32);
+  const unknown = code.open(Op.Block);
+  writeLookup(code, address, handle);
+  writeCall(code.branchIf(unknown), Op.ReturnCallIndirect, handle);
+  return code.close().get(address).get(Parameter.Budget);
 }
 
 function writeMissing(): FunctionWriter {

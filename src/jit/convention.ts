@@ -11,8 +11,13 @@ export const ROUTINE: Signature = { parameters: [Type.I32, Type.I32, Type.I64], 
 /** Takes an address or a handle, and gives a result. The budget passes through the arena. */
 export const HOST: Signature = { parameters: [Type.I32], results: [Type.I32] };
 export const SIGNATURES = [ROUTINE, HOST];
-export const IMPORTS = [{ name: "interpret", signature: HOST }];
-export const INTERPRET_FUNCTION = 0;
+
+/** The first functions of every module of routines. */
+export enum Import {
+  Interpret,
+  /** Like a routine, but it takes a guest address for a handle. It gives that back if there is no code for it. */
+  RunAt,
+}
 
 export enum Parameter {
   Handle,
@@ -74,8 +79,9 @@ export function writeLookup(code: FunctionWriter, address: number, handle: numbe
   code.get(address).constant(1).op(Op.Add).op(Op.NotEqual);
 }
 
-/** With the three arguments and a place in the function table on the stack. */
-export function writeCall(code: FunctionWriter, op: Op.CallIndirect | Op.ReturnCallIndirect): void {
+/** Calls the routine of the handle in a local, through the function table. */
+export function writeCall(code: FunctionWriter, op: Op.CallIndirect | Op.ReturnCallIndirect, handle: number): void {
+  code.get(handle).get(Parameter.Depth).get(Parameter.Budget).get(handle).constant(ENTRY_BITS).op(Op.Shr);
   code.op(op).unsigned(SIGNATURES.indexOf(ROUTINE)).unsigned(0);
 }
 

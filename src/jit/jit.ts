@@ -14,7 +14,6 @@ import {
 } from "./convention.ts";
 import { Policy } from "./policy.ts";
 import { translate } from "./translate.ts";
-import type { FunctionWriter } from "./wasm.ts";
 
 /** V8 switches to its optimised code only when a function is entered, so translated code returns this often. */
 const SLICE_CYCLES = 1 << 21;
@@ -153,20 +152,16 @@ export class Jit {
     const { cpu, statistics } = this;
     this.cache ??= new CodeCache(cpu.space.arena, (address) => this.interpret(address));
     const surroundings = { cpu, steps: this.interpreter.steps, linker: this.cache };
-    const code = new Map<Routine, FunctionWriter>();
-    for (const routine of batch) {
+    for (const routine of batch) this.withdraw(routine);
+    this.cache.install([...batch], (routine) => {
       const translation = translate(routine, this.policy.planFor(routine, cpu.cycles), surroundings);
-      this.withdraw(routine);
       routine.hasNews = false;
-      if (!translation) continue;
-      code.set(routine, translation.code);
       this.installed.add(routine);
-      for (const entry of translation.entries) entry.isTranslated = true;
+      for (const entry of translation?.entries ?? []) entry.isTranslated = true;
       statistics.routines++;
-      statistics.codeBytes += translation.code.length;
-    }
-    if (code.size === 0) return;
-    this.cache.install(code);
+      statistics.codeBytes += translation?.code.length ?? 0;
+      return translation?.code;
+    });
     statistics.modules++;
   }
 

@@ -1,17 +1,16 @@
 // The last pass: a routine's control flow as one WebAssembly function.
 //
 //     block unwind { block refuted { block leave { dispatch, blocks and loops } ... } store the checkpoint } return
-import type { Step } from "../cpu/steps.ts";
+import type { Routine, Step } from "../cpu/steps.ts";
 import { BlockEmitter } from "./block-emitter.ts";
 import { endsWithFlush } from "./checkpoints.ts";
 import {
   BUDGET,
   CHECKPOINT_BUDGET,
   CHECKPOINT_PC,
-  ENTRY_BITS,
   ENTRY_MASK,
+  Import,
   INSTRUCTION_BITS,
-  INTERPRET_FUNCTION,
   ONE_CYCLE,
   Parameter,
   Result,
@@ -29,6 +28,10 @@ import { FunctionWriter, type Label, Op, Type } from "./wasm.ts";
 export interface Linker {
   /** The handle of the code at `step`, which becomes an entry. */
   handleOf(step: Step): number;
+  /** The index of the routine's function in the module, if it has one. Else it is called through the table. */
+  functionOf(routine: Routine): number | undefined;
+  /** The arena offset of a byte that turns nonzero when this translation is withdrawn. */
+  withdrawnFlagOf(routine: Routine): number;
   /** Puts a table in the arena, and gives its offset. */
   placeTable(bytes: Uint8Array): number;
 }
@@ -195,6 +198,12 @@ export class RoutineEmitter {
       this.pushBudgetIsBelow(Math.max(...edges.map(reachOf)));
       refuseIf(Result.NoBudget);
     };
+    if (isRoot) {
+      // Callers that were linked to this translation find its successor in the table.
+      code.constant(0).access(Op.Load8, this.linker.withdrawnFlagOf(graph.entries[0].routine)).rarely().open(Op.If);
+      writeCall(code, Op.ReturnCallIndirect, Parameter.Handle);
+      code.close();
+    }
     if (isRoot && graph.blocks.some(({ ending }) => ending === Ending.Call)) {
       code.get(Parameter.Depth).constant(1).op(Op.Sub).tee(Parameter.Depth).constant(0).op(Op.Less);
       refuseIf(Result.NotEntered);
@@ -260,49 +269,41 @@ export class RoutineEmitter {
   }
 
   private emitCall({ operand, steps }: Block): void {
-    const { code } = this;
+    const { code, result, label } = this;
     const { target, targets } = steps.at(-1) as Step;
-    const call = (callee: Step | undefined): void => {
-      this.emitTransfer(callee, Op.CallIndirect);
-      code.set(Parameter.Budget).set(this.result);
-    };
+    const takeResults = (): void => void code.set(Parameter.Budget).set(result);
     if (typeof operand === "number" && target?.address === operand >>> 0) {
-      call(target);
+      this.emitTransfer(target, Op.Call);
+      takeResults();
       return;
     }
-    if (typeof operand === "number") code.constant(operand).set(this.result);
-    // Compilers keep the address of a function that they call often in a register.
-    this.emitLookup(targets?.size === 1 ? target : undefined);
-    call(undefined);
-  }
-
-  /** Finds the handle for the address in `result`, which is probably that of `likely`. */
-  private emitLookup(likely: Step | undefined): void {
-    const { code, label } = this;
-    if (likely) {
-      code.constant(this.linker.handleOf(likely)).set(label);
-      code.get(this.result).constant(likely.address).op(Op.NotEqual).rarely().open(Op.If);
-    }
-    writeLookup(code, this.result, label);
-    code.rarely().branchIf(this.unwind);
-    if (likely) code.close();
-  }
-
-  /** Enters the routine at `target`, or without one at the handle that `emitLookup` found. */
-  private emitTransfer(target: Step | undefined, op: Op.CallIndirect | Op.ReturnCallIndirect): void {
-    const { code, label } = this;
-    if (target) {
-      target.routine.addEntry(target, true);
-      const handle = this.linker.handleOf(target);
-      code
-        .constant(handle)
-        .get(Parameter.Depth)
-        .get(Parameter.Budget)
-        .constant(handle >> ENTRY_BITS);
+    if (typeof operand === "number") code.constant(operand).set(result);
+    if (target && targets?.size === 1) {
+      // Compilers keep the address of a function that they call often in a register.
+      code.get(result).constant(target.address).op(Op.NotEqual).rarely().open(Op.If);
+      this.emitTransfer(undefined, Op.Call);
+      takeResults();
+      code.op(Op.Else);
+      this.emitTransfer(target, Op.Call);
+      takeResults();
+      code.close();
     } else {
-      code.get(label).get(Parameter.Depth).get(Parameter.Budget).get(label).constant(ENTRY_BITS).op(Op.Shr);
+      writeLookup(code, result, label);
+      code.rarely().branchIf(this.unwind);
+      writeCall(code, Op.CallIndirect, label);
+      takeResults();
     }
-    writeCall(code, op);
+  }
+
+  /** Enters the routine at `target`, or without one at the address in `result`. */
+  private emitTransfer(target: Step | undefined, op: Op.Call | Op.ReturnCall): void {
+    const { code, linker, label } = this;
+    const index = target ? linker.functionOf(target.routine) : Import.RunAt;
+    target?.routine.addEntry(target, true);
+    if (target) code.constant(linker.handleOf(target));
+    else code.get(this.result);
+    if (index !== undefined) code.get(Parameter.Depth).get(Parameter.Budget).op(op).unsigned(index);
+    else writeCall(code.set(label), op === Op.Call ? Op.CallIndirect : Op.ReturnCallIndirect, label);
   }
 
   private emitInterpret({ operand }: Block): void {
@@ -311,7 +312,7 @@ export class RoutineEmitter {
     code
       .constant(operand as number)
       .op(Op.Call)
-      .unsigned(INTERPRET_FUNCTION)
+      .unsigned(Import.Interpret)
       .set(this.result);
     code.constant(0).access(Op.Load64, BUDGET).set(Parameter.Budget);
   }
@@ -338,9 +339,8 @@ export class RoutineEmitter {
       owed = 0;
     }
     if (!to) {
-      if (edge.departure === Departure.Computed) this.emitLookup(undefined);
       if (edge.departure === Departure.Cold) code.branch(this.leave);
-      else this.emitTransfer(edge.step, Op.ReturnCallIndirect);
+      else this.emitTransfer(edge.step, Op.ReturnCall);
       return;
     }
     const contract = this.contracts.get(to);

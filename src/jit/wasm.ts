@@ -2,8 +2,8 @@
 
 // biome-ignore format: grouped as in the specification
 export enum Op {
-  Unreachable = 0x00, Block = 0x02, Loop = 0x03, If = 0x04, End = 0x0b, Br = 0x0c, BrIf = 0x0d, BrTable = 0x0e,
-  Return = 0x0f, Call = 0x10, CallIndirect = 0x11, ReturnCallIndirect = 0x13, Select = 0x1b,
+  Unreachable = 0x00, Block = 0x02, Loop = 0x03, If = 0x04, Else = 0x05, End = 0x0b, Br = 0x0c, BrIf = 0x0d, BrTable = 0x0e,
+  Return = 0x0f, Call = 0x10, CallIndirect = 0x11, ReturnCall = 0x12, ReturnCallIndirect = 0x13, Select = 0x1b,
   LocalGet = 0x20, LocalSet = 0x21, LocalTee = 0x22,
   Load = 0x28, Load64 = 0x29, Load8 = 0x2d, Load16 = 0x2f, Store = 0x36, Store64 = 0x37, Store8 = 0x3a, Store16 = 0x3b,
   Const = 0x41, Const64 = 0x42,
@@ -168,8 +168,8 @@ export class FunctionWriter extends ByteWriter {
 export interface ModuleDescription {
   /** Every signature that is used. `call_indirect` names one by its index here. */
   readonly signatures: readonly Signature[];
-  /** They come from `host`, as do `memory` and `table`, and take the first function indexes. */
-  readonly imports: readonly { name: string; signature: Signature }[];
+  /** They come from `host` under their positions, beside `memory` and `table`, and take the first function indexes. */
+  readonly imports: readonly Signature[];
   /** Each is exported under its position in this list. */
   readonly functions: readonly FunctionWriter[];
 }
@@ -199,7 +199,7 @@ export function encodeModule({ signatures, imports, functions }: ModuleDescripti
   const allImports: [string, number[]][] = [
     ["memory", IMPORTED_MEMORY],
     ["table", IMPORTED_TABLE],
-    ...imports.map(({ name, signature }): [string, number[]] => [name, [FUNCTION_KIND, signatures.indexOf(signature)]]),
+    ...imports.map((signature, at): [string, number[]] => [`${at}`, [FUNCTION_KIND, signatures.indexOf(signature)]]),
   ];
   const types = list(signatures, (out, type) => out.byte(FUNCTION_TYPE).sized(type.parameters).sized(type.results));
   const exports = list(functions, (out, _, at) =>

@@ -57,6 +57,8 @@ export class AddressSpace {
   /** Hear of what `pokeBytes` has written. */
   readonly pokeHooks = new HookList<(address: number, length: number) => void>();
   watchesReads = false;
+  /** An engine has run, and may have written to `fastSpans` directly. */
+  isSharedWithEngine = false;
   /** Bytes that were marked as code are about to change. */
   onCodeChange: (address: number, length: number) => void = () => {};
   /** `fastSpans` or `watchesReads` changed. */
@@ -72,7 +74,7 @@ export class AddressSpace {
       );
     }
     const bank = new Bank(this.arena, options);
-    this.stores.set(bank, new PageStore(bank));
+    this.stores.set(bank, new PageStore(bank, () => !this.isSharedWithEngine));
     this.regions.push(bank);
     this.remap();
     return bank;
@@ -283,7 +285,7 @@ export class AddressSpace {
     for (let page = at >> MARK_SHIFT; page <= (at + length - 1) >> MARK_SHIFT; page++) {
       marks |= this.arena.bytes[PAGE_MARKS + page];
     }
-    if (marks & Mark.Clean) this.stores.get(bank)?.touch(at, at + length);
+    if (marks & Mark.Clean || !this.isSharedWithEngine) this.stores.get(bank)?.touch(at, at + length);
     if (marks & Mark.Code && bank.exactMarks(at, at + length) & Mark.Code) this.forgetCode(bank, at, length);
   }
 

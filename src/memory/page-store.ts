@@ -15,7 +15,11 @@ export class PageStore {
   private readonly written = new Set<number>();
   private readonly pageCount: number;
 
-  constructor(private readonly bank: Bank) {
+  /** `isComplete` says that `touch` has heard of every write so far, which spares the first snapshot a search. */
+  constructor(
+    private readonly bank: Bank,
+    private readonly isComplete: () => boolean,
+  ) {
     this.pageCount = (bank.end - bank.start) / PAGE_BYTES;
   }
 
@@ -25,7 +29,6 @@ export class PageStore {
 
   /** Notes that the arena offsets `from` up to `to` are about to change. True if a page is new to that. */
   touch(from: number, to: number): boolean {
-    if (!this.baseline) return false;
     const before = this.written.size;
     const { start } = this.bank;
     const last = Math.min(this.pageCount - 1, Math.floor((to - 1 - start) / PAGE_BYTES));
@@ -85,10 +88,9 @@ export class PageStore {
     if (this.baseline) return this.baseline;
     this.baseline = [];
     this.bank.markPages(this.bank.start, this.bank.end, Mark.Clean, true);
-    for (let page = 0; page < this.pageCount; page++) {
-      const live = this.live(page);
-      if (!samePage(live, ZERO_PAGE)) this.touch(live.byteOffset, live.byteOffset + 1);
-    }
+    const unsearched = this.isComplete() ? 0 : this.pageCount;
+    for (let page = 0; page < unsearched; page++) if (!samePage(this.live(page), ZERO_PAGE)) this.written.add(page);
+    for (const page of this.written) this.setClean(page, false);
     return this.baseline;
   }
 
