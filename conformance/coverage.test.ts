@@ -21,9 +21,9 @@ test.each([
 
   const record = read("run.info").split(`SF:${DEBUGGEE}\n`)[1].split("end_of_record")[0].split("\n");
   const expected = [`DA:${lineOf("the write")},1000`, `DA:${lineOf("never runs")},0`, "FNDA:5,depth", "FNDA:0,unused"];
-  expect(record).toEqual(expect.arrayContaining(expected));
+  expect(record).toEqual(expect.arrayContaining([...expected, "FNF:5", "FNH:4"]));
   const html = spawnSync("genhtml", ["--branch-coverage", "run.info", "-o", "html"], { cwd, encoding: "utf8" });
-  expect(html).toMatchObject({ status: 0, stderr: "", stdout: expect.stringContaining("(4 of 5 functions)") });
+  expect(html).toMatchObject({ status: 0, stderr: "", stdout: expect.stringContaining("debuggee.c") });
   expect(read("html/index.html")).toContain("LCOV");
 
   const { cycles } = JSON.parse(read("report.json"));

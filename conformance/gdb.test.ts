@@ -70,7 +70,7 @@ test("Ctrl-C, detach, attach again, load and reset", async () => {
     ["continue", "Breakpoint 1, churn"],
     ["monitor reset", "back at the start"],
     ["maintenance flush register-cache"],
-    ["print $pc", "<_start>"],
+    ["print $pc", "<_start>\n"],
     ["delete"],
     ["continue", "exited with code 03"],
   ]);

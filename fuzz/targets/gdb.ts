@@ -44,8 +44,8 @@ export function fuzzOnce(seed: number): void {
   const { machine, start } = random.pick(subjects);
   machine.restore(start);
   const session = new Session(coreOf(machine));
-  let sent = "";
-  const stub = new GdbStub(session, { send: (text) => void (sent += text), warn: () => {} });
+  const pieces: string[] = [];
+  const stub = new GdbStub(session, { send: (text) => pieces.push(text), warn: () => {} });
   const deliver = (bytes: Uint8Array): void => {
     const cut = random.below(bytes.length);
     for (const piece of [bytes.subarray(0, cut), bytes.subarray(cut)]) stub.receive(piece);
@@ -64,6 +64,7 @@ export function fuzzOnce(seed: number): void {
     }
     if (stub.state !== "stopped") return;
     deliver(packet("p11"));
+    const sent = pieces.join("");
     const replies = [...new PacketReader().read(Buffer.from(sent, "latin1"))];
     if (replies.some(({ kind }) => kind === "badChecksum" || kind === "tooLong")) throw new Error("a malformed reply");
     const expected = frame(machine.registers.pc.toString(16).padStart(8, "0"));

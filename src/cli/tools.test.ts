@@ -61,7 +61,7 @@ test("--check shows the source line", () => {
 });
 
 test("a saved state brings its board, and takes new input", () => {
-  const folder = scratch({ "echo.s": "_start: moveq #0x14,%d0\n trap #15\n halt\n" + ECHO.slice(7) });
+  const folder = scratch({ "echo.s": `_start: moveq #0x14,%d0\n trap #15\n halt\n${ECHO.slice(7)}` });
   expect(coldfire(["run", "echo.s", "--board", "an5206", "--save-state", "s"], folder).status).toBe(0);
   expect(coldfire(["run", "--load-state", "s"], { ...folder, input: "x" })).toEqual({
     status: 0,

@@ -2,6 +2,8 @@
 import { RETURN_ADDRESS } from "../boards/start.ts";
 import { vectorName } from "../cpu/exceptions.ts";
 import { Sr } from "../cpu/status.ts";
+import { printable } from "../formats/text.ts";
+import { hex, hexDigits } from "../hex.ts";
 import type { Instruction } from "../isa/form.ts";
 import { Mode } from "../isa/operand.ts";
 import type { Emulator } from "../machine/emulator.ts";
@@ -49,6 +51,18 @@ export function unwind(target: Target, limit: number): StackFrame[] {
       frames.length < limit && pc !== RETURN_ADDRESS ? unwinder.callerOf(now, inside, frames.length === 1) : undefined;
   }
   return frames;
+}
+
+/** A line for each frame, and one for each exception between two. */
+export function formatBacktrace(frames: readonly StackFrame[]): string[] {
+  return frames.flatMap(({ pc, symbol, file, line, exception }, index) => {
+    const place = hex(pc) + (symbol ? ` in ${symbol}` : "") + (file ? ` (${file}:${line})` : "");
+    const frame = `#${String(index).padEnd(2)} ${printable(place)}`;
+    if (!exception) return frame;
+    const { name, vector, address, format, faultStatus, sr } = exception;
+    const fields = `format ${format}${faultStatus ? `, fault status ${faultStatus}` : ""}, sr ${hexDigits(sr, 4)}`;
+    return [`    <${name}: vector ${vector}, frame at ${hex(address)}, ${fields}>`, frame];
+  });
 }
 
 /** What lies at an address, if it could be an exception's frame. */

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { Random } from "../../fuzz/random.ts";
 import { coreOf } from "../api/core.ts";
 import { Debugger, loadState, Machine, saveState } from "../index.ts";
+import type { History } from "./history.ts";
 import { Session } from "./session.ts";
 import { BUSY, machineFor, stateOf } from "./testing.ts";
 
@@ -76,9 +77,10 @@ describe.each(SEEDS)("seed %i", (seed) => {
       () => machine.console.send(random.bytes(2)),
       () => machine.memory.write32(0x4011_0000 + 1028, random.word()),
       () => Object.assign(machine.registers, { d7: random.word() }),
-      () => unhooks.push(machine.onRead(0x4011_0000 + 1028, () => ++calls)),
-      () => unhooks.push(machine.onExecute("timer", () => void (machine.registers.d7 ^= ++calls))),
-      () => unhooks.push(machine.onException(() => void (machine.registers.d3 = ++calls))),
+      () =>
+        unhooks.push(machine.onRead(0x4011_0000 + 1028, (access) => void Object.assign(access, { value: ++calls }))),
+      () => unhooks.push(machine.onExecute("timer", () => void Object.assign(machine.registers, { d7: ++calls }))),
+      () => unhooks.push(machine.onException(() => void Object.assign(machine.registers, { d3: ++calls }))),
       () => unhooks.push(machine.replace("mix", () => ++calls)),
       () => unhooks.shift()?.(),
       () => unhooks.shift()?.(),
@@ -115,7 +117,7 @@ page:   addq.l  #1,%d0
   function record(limits: Partial<typeof roomy>, each = (_: Machine): void => {}) {
     const machine = machineFor(FILLER);
     const session = new Session(coreOf(machine), { ...roomy, ...limits });
-    const history = session.history!;
+    const history = session.history as History;
     for (let round = 0; round < 300; round++) {
       machine.run({ cycles: 1000 });
       each(machine);

@@ -1,10 +1,12 @@
 // A machine under a debugger. The public API, the monitor and the GDB server all move it through this.
+import { CORE_REGISTERS } from "../cpu/registers.ts";
 import { InputError } from "../errors.ts";
 import { NEVER } from "../machine/clock.ts";
 import type { RunLimits, Snapshot, Stop } from "../machine/emulator.ts";
 import type { Unhook } from "../memory/hook-list.ts";
 import { Backward } from "./backward.ts";
 import { Breakpoints } from "./breakpoints.ts";
+import { editRegister } from "./edits.ts";
 import type { Hit } from "./events.ts";
 import { Forward } from "./forward.ts";
 import { History, type HistoryLimits } from "./history.ts";
@@ -17,6 +19,7 @@ const SHORTEST_STRETCH = 1 << 14;
 const LONGEST_STRETCH = 1 << 23;
 /** A replay that makes no progress so many times in a row has left the recorded course. */
 const MAX_STALLS = 100;
+const NO_HISTORY = "the machine cannot go back, because no history is being recorded";
 
 export type Move =
   | { kind: "continue" | "stepOut" | "continueBack" }
@@ -37,10 +40,12 @@ export class Session {
   readonly history: History | undefined;
   /** Whether the latest move replays the past rather than runs the program. */
   isTravelling = false;
+  /** The entry point of a program that has been loaded over the first one. */
+  loadedEntry: number | undefined;
   private readonly forward: Forward;
   private readonly backward: Backward | undefined;
   private readonly unhook: Unhook;
-  private readonly first: Snapshot;
+  private readonly first: Snapshot | undefined;
   private readonly startsByReset: boolean;
   private motion: Motion | undefined;
   /** What the motion is to be told next. */
@@ -58,7 +63,7 @@ export class Session {
   ) {
     const { emulator } = target;
     this.history = history ? new History(emulator, history === true ? undefined : history) : undefined;
-    this.first = emulator.snapshot();
+    this.first = this.history?.checkpoints[0].snapshot;
     this.startsByReset = emulator.cpu.inHandlerEntry && emulator.cpu.instructions === 0;
     this.breakpoints = new Breakpoints(target);
     this.forward = new Forward(target, this.breakpoints);
@@ -108,12 +113,15 @@ export class Session {
   restart(keepsMemory = false): void {
     const { emulator } = this.target;
     const { first } = this;
+    if (!first) throw new InputError(NO_HISTORY);
     const now = emulator.snapshot();
     // The host has sent that input, and will not send it again.
     const components = { ...first.components, console: now.components.console };
     const memory = keepsMemory ? { banks: now.memory.banks, bases: first.memory.bases } : first.memory;
     emulator.restore({ ...first, components, memory });
+    if (!keepsMemory) this.loadedEntry = undefined;
     if (keepsMemory && this.startsByReset) emulator.journal.change(() => emulator.reset());
+    else if (this.loadedEntry !== undefined) editRegister(emulator, CORE_REGISTERS.pc, this.loadedEntry);
     this.resting = { cycle: -1, pc: -1 };
   }
 
@@ -212,7 +220,7 @@ export class Session {
 
   private travel(move: Move): Motion {
     const { backward } = this;
-    if (!backward) throw new InputError("the machine cannot go back, because no history is being recorded");
+    if (!backward) throw new InputError(NO_HISTORY);
     if (move.kind === "goToCycle") return backward.toCycle(move.cycle);
     if (move.kind === "stepBack") return move.byLine ? backward.stepLine() : backward.step();
     this.breakpoints.prune();

@@ -41,7 +41,9 @@ test("memory of any size, mapped later, and a device's own state come back", () 
       size: 4,
       state,
       save: () => device.state,
-      restore: (saved: unknown) => void (device.state = saved),
+      restore: (saved: unknown) => {
+        device.state = saved;
+      },
     };
     machine.addDevice(device);
     return { machine, device };

@@ -2,6 +2,7 @@
 import { coreOf } from "../../api/core.ts";
 import type { DebugStop, StepOptions } from "../../api/debugger.ts";
 import { saveState } from "../../api/snapshot-file.ts";
+import { formatBacktrace } from "../../debug/backtrace.ts";
 import type { WatchKind } from "../../debug/events.ts";
 import { registerName } from "../../debug/expression.ts";
 import { InputError } from "../../errors.ts";
@@ -80,7 +81,7 @@ export const COMMANDS: Command[] = [
   command("memory x m",    "[PLACE[, BYTES]]", "show memory", showMemory, "next"),
   command("disassemble d", "[PLACE[, COUNT]]", "show instructions and their cycles", disassemble, "next"),
   command("list l",        "[PLACE]", "show the source", ({ views, debug }, text) => views.source(debug.addressesOf(text || "pc")[0])),
-  command("backtrace bt",  "",      "show the callers and exception frames", ({ views }) => views.backtrace()),
+  command("backtrace bt",  "",      "show the callers and exception frames", ({ debug }) => formatBacktrace(debug.backtrace())),
   command("print p",       "EXPR",  "show a value", ({ views, debug }, text) => [views.value(debug.evaluate(text))]),
   command("set",           "TARGET = EXPR", "change a register, a flag or [memory]", assign),
   command("send",          "[TEXT]", "give the guest a line of input", send),

@@ -116,21 +116,6 @@ export class Views {
     return lines;
   }
 
-  backtrace(): string[] {
-    return this.debug.backtrace().flatMap(({ pc, symbol, file, line, exception }, index) => {
-      const frame = printable(
-        `#${String(index).padEnd(2)} ${hex(pc)}${symbol ? ` in ${symbol}` : ""}${file ? ` (${file}:${line})` : ""}`,
-      );
-      if (!exception) return frame;
-      const { name, vector, address, format, faultStatus, sr } = exception;
-      const status = faultStatus ? `, fault status ${faultStatus}` : "";
-      return [
-        `    <${name}: vector ${vector}, frame at ${hex(address)}, format ${format}${status}, sr ${hexDigits(sr, 4)}>`,
-        frame,
-      ];
-    });
-  }
-
   breakpoint({ id, kind, place, addresses, length, condition, hits }: Breakpoint): string {
     const what = kind === "execute" ? `breakpoint ${id} at` : `${kind} watchpoint ${id} on`;
     const where = addresses.map((address) => hex(address)).join(", ") + (kind === "execute" ? "" : `, ${length} bytes`);

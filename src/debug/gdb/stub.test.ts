@@ -10,16 +10,15 @@ function connect(text = FACTORIALS) {
   const machine = machineFor(text);
   const session = new Session(coreOf(machine));
   const warnings: string[] = [];
-  let sent = "";
-  const stub = new GdbStub(session, { send: (piece) => void (sent += piece), warn: (line) => warnings.push(line) });
+  const sent: string[] = [];
+  const stub = new GdbStub(session, { send: (piece) => sent.push(piece), warn: (line) => warnings.push(line) });
   const raw = (bytes: string): string => {
-    sent = "";
     stub.receive(Buffer.from(bytes, "latin1"));
     const ending = stub.state === "running" && session.resume({ untilCycle: machine.cycles + 10_000 });
     if (ending && !session.isMoving) stub.report(ending);
-    return sent;
+    return sent.splice(0).join("");
   };
-  const ask = (packet: string) => /\$([^#]*)#/.exec(raw(frame(packet)))?.[1];
+  const ask = (packet: string) => /\$([^#]*)#/.exec(raw(frame(packet)))?.[1] ?? "no reply";
   const at = (name: string) => machine.addressOf(name).toString(16).padStart(8, "0");
   return { machine, stub, raw, ask, at, warnings };
 }
@@ -62,12 +61,10 @@ test("a packet past the limit is refused by name", () => {
 
 test("registers come in the order of the description", () => {
   const { machine, ask } = connect();
-  const names = [...ask("qXfer:features:read:target.xml:0,ffff")!.matchAll(/reg name="(\w+)"/g)].map(
-    ([, name]) => name,
-  );
+  const names = [...ask("qXfer:features:read:target.xml:0,ffff").matchAll(/reg name="(\w+)"/g)].map(([, name]) => name);
   expect(names.slice(13, 19)).toEqual(["a5", "fp", "sp", "ps", "pc", "macsr"]);
   expect(ask(`P${names.indexOf("acc1").toString(16)}=12345678`)).toBe("OK");
-  expect(ask(`Gcafef00d${ask("g")!.slice(8)}`)).toBe("OK");
+  expect(ask(`Gcafef00d${ask("g").slice(8)}`)).toBe("OK");
   expect([machine.registers.acc1, machine.registers.d0, ask("p11")]).toEqual([0x1234_5678, 0xcafe_f00d, "00010000"]);
   expect(ask("g")).toHaveLength(8 * names.length);
 });
@@ -111,7 +108,7 @@ test.each([
 
 test("Ctrl-C stops a loop", () => {
   const { ask, raw } = connect("_start: bra _start");
-  expect([ask("c"), ask("g")]).toEqual([undefined, "E16"]);
+  expect([ask("c"), ask("g")]).toEqual(["no reply", "E16"]);
   expect(raw("\x03")).toBe(frame("T02thread:1;"));
 });
 
@@ -124,6 +121,13 @@ test("monitor reset keeps memory, and monitor restart does not", () => {
   expect([ask("p11"), ask("p2"), ask("m2000,1")]).toEqual([at("_start"), "00000000", "aa"]);
   ask(`qRcmd,${hexOf("restart")}`);
   expect(ask("m2000,1")).toBe("00");
+});
+
+test("after a load, monitor reset goes to the new entry point", () => {
+  const { ask } = connect();
+  for (const packet of [`M3000,10:${"4e71".repeat(8)}`, "P11=00003002", "s", "P11=00003008"]) ask(packet);
+  ask(`qRcmd,${hexOf("reset")}`);
+  expect(ask("p11")).toBe("00003002");
 });
 
 test("random packets are all answered", () => {

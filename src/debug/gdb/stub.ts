@@ -3,6 +3,8 @@ import { Vector } from "../../cpu/exceptions.ts";
 import { CORE_REGISTERS } from "../../cpu/registers.ts";
 import { InputError } from "../../errors.ts";
 import { hexDigits } from "../../hex.ts";
+import { overlaps, type Range } from "../../memory/hook-list.ts";
+import { backtrace, formatBacktrace } from "../backtrace.ts";
 import { editMemory, editRegister } from "../edits.ts";
 import type { DebugEvent } from "../events.ts";
 import { MAX_GDB_PACKET_BYTES } from "../limits.ts";
@@ -53,7 +55,11 @@ const WATCH_NAMES = { write: "watch", read: "rwatch", access: "awatch", execute:
 const NUMBER = "0*([0-9a-f]{1,8})";
 const BYTES = "((?:[0-9a-f]{2})*)";
 
+/** A longer write is part of a download. */
+const LONGEST_PATCH = 8;
+const PRINTED_DIGITS = 2048;
 const MONITOR_HELP = `monitor cycles      the cycles and instructions that have run
+monitor backtrace   the callers and exception frames, found with no debugging information
 monitor history     the cycles between which the run can be replayed
 monitor reset       reset the processor and the devices, and go to the program's start
 monitor restart     the same, with memory as it was at first
@@ -63,7 +69,6 @@ monitor restart     the same, with memory as it was at first
 type Handler = (...fields: string[]) => string | undefined;
 
 const number = (digits: string): number => parseInt(digits, 16);
-const textToHex = (text: string): string => toHex(new TextEncoder().encode(text));
 
 export class GdbStub {
   state: GdbState = "stopped";
@@ -72,6 +77,8 @@ export class GdbStub {
   /** By the text of their Z packets. */
   private readonly breakpoints = new Map<string, number>();
   private readonly commands: [name: string, rest: RegExp, handle: Handler][];
+  /** What GDB has written in bulk since the program last ran. */
+  private downloads: Range[] = [];
   private acknowledges = true;
   private lastPacket = "";
   private lastStop = stopReply(Signal.Trap);
@@ -101,7 +108,7 @@ export class GdbStub {
 
   /** Tells GDB why the program has stopped. `explanation` is shown on its console. */
   report(ending: Ending, explanation?: string): void {
-    if (explanation) this.reply(`O${textToHex(`${explanation}\n`)}`);
+    if (explanation) this.print(`${explanation}\n`);
     this.stop(replyFor(ending));
   }
 
@@ -183,6 +190,11 @@ export class GdbStub {
     this.host.send(this.lastPacket);
   }
 
+  private print(text: string): void {
+    const digits = toHex(new TextEncoder().encode(text));
+    for (let at = 0; at < digits.length; at += PRINTED_DIGITS) this.reply(`O${digits.slice(at, at + PRINTED_DIGITS)}`);
+  }
+
   private stop(reply: string): void {
     this.state = "stopped";
     this.lastStop = reply;
@@ -203,6 +215,7 @@ export class GdbStub {
   private move(move: Move, from?: string): undefined {
     if (from !== undefined) editRegister(this.session.target.emulator, CORE_REGISTERS.pc, number(from));
     this.session.begin(move);
+    this.downloads = [];
     this.state = "running";
   }
 
@@ -225,6 +238,10 @@ export class GdbStub {
       .map((value, index) => ({ register: this.registers[first + index], value }))
       .filter(({ register, value }) => register.read(emulator.cpu) !== value);
     for (const { register, value } of changes) editRegister(emulator, register, value);
+    // No packet says `load`: it shows as a download, and then a PC within it.
+    const { pc } = emulator.cpu;
+    const isJump = changes.some(({ register }) => register.name === "pc");
+    if (isJump && this.downloads.some((range) => overlaps(range, pc, 2))) this.session.loadedEntry = pc;
     return "OK";
   }
 
@@ -239,7 +256,9 @@ export class GdbStub {
 
   private writeMemory(address: string, length: string, bytes: Uint8Array): string {
     if (bytes.length !== number(length)) return MALFORMED;
-    return editMemory(this.session.target.emulator, number(address), bytes) ? "OK" : NO_MEMORY;
+    const start = number(address);
+    if (bytes.length > LONGEST_PATCH) this.downloads.push({ start, end: start + bytes.length });
+    return editMemory(this.session.target.emulator, start, bytes) ? "OK" : NO_MEMORY;
   }
 
   private insert(type: string, address: number, length: number): string {
@@ -261,7 +280,7 @@ export class GdbStub {
   }
 
   private monitor(command: string): string {
-    this.reply(`O${textToHex(this.monitorText(command.trim()))}`);
+    this.print(this.monitorText(command.trim()));
     return "OK";
   }
 
@@ -269,6 +288,7 @@ export class GdbStub {
     const { history, target } = this.session;
     const { cpu } = target.emulator;
     if (command === "cycles") return `${cpu.cycles} cycles, ${cpu.instructions} instructions\n`;
+    if (command === "backtrace" || command === "bt") return `${formatBacktrace(backtrace(target)).join("\n")}\n`;
     if (command === "history") return history ? `from cycle ${history.start} to ${history.end}\n` : "none is kept\n";
     if (command === "help" || command === "") return MONITOR_HELP;
     // Start-up scripts for probes say `reset halt` or `reset init`.
