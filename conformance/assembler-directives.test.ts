@@ -4,12 +4,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { Random } from "../fuzz/random.ts";
 import { GNU_CASES, packed } from "../src/assembler/testing.ts";
-import { difference, linkBoth, scratch } from "./assembler-peer.ts";
+import { difference, letRunnerIn, linkBoth, scratch } from "./assembler-peer.ts";
 import { COMMAND, needPackages, QUICK } from "./support.ts";
 
 beforeAll(() => needPackages());
 
-test.each(GNU_CASES)("%s", (source, bytes) => {
+test.each(GNU_CASES)("%s", async (source, bytes) => {
+  await letRunnerIn();
   const linked = linkBoth(`${source}\n`, "5208", { addresses: { maybe: 0 } });
   expect(linked.map((each) => each.toString("hex"))).toEqual([packed(bytes), packed(bytes)]);
 });
@@ -25,15 +26,18 @@ function tangle(random: Random): string {
         `${random.pick(["jra", "jne"])} ${label(number)}`,
         `.skip ${2 * (random.chance(0.04) ? random.between(16300, 16384) : random.below(32))}`,
         `.balign ${random.pick([2, 4, 16])}`,
+        "nop",
       ]),
     );
     return `L${number}: ${statements.join("; ")}\n`;
   }).join("");
 }
 
-test.each(["5206", "5407", "54455"])("branches take the same forms on the %s", (cpu) => {
-  for (let seed = 0; seed < (QUICK ? 10 : 100); seed++)
+test.each(["5206", "5407", "54455"])("branches take the same forms on the %s", async (cpu) => {
+  for (let seed = 0; seed < (QUICK ? 10 : 100); seed++) {
     expect(difference(tangle(new Random(seed)), cpu), `seed ${seed}`).toBeUndefined();
+    await letRunnerIn();
+  }
 });
 
 test("a .S file is preprocessed, and its errors name the original lines", () => {

@@ -5,7 +5,7 @@ import { MAX_ERRORS } from "../src/assembler/limits.ts";
 import { SPECIAL_NAMES } from "../src/isa/operand.ts";
 import { PARTS } from "../src/isa/parts.ts";
 import { FORMS } from "../src/isa/table.ts";
-import { gnuAs, linkBoth } from "./assembler-peer.ts";
+import { gnuAs, letRunnerIn, linkBoth } from "./assembler-peer.ts";
 import { needPackages, QUICK } from "./support.ts";
 
 /** Each statement has a slot of its own, and `1b` is its start. `outside` is undefined. */
@@ -85,10 +85,11 @@ const STATEMENTS = [...new Set(FORMS.map(({ mnemonic }) => mnemonic))].flatMap((
 const inSlots = (statements: string[]): string =>
   statements.map((each) => `1: ${each}; .balign ${SLOT_BYTES}\n`).join("");
 
-function refusedByUs(statements: string[], cpu: string): Set<string> {
+async function refusedByUs(statements: string[], cpu: string): Promise<Set<string>> {
   const refused = new Set<string>();
   const batch = MAX_ERRORS / 2 - 1;
   for (let first = 0; first < statements.length; first += batch) {
+    await letRunnerIn();
     try {
       assembleObject(
         { name: "forms.s", text: inSlots(statements.slice(first, first + batch)) },
@@ -135,9 +136,7 @@ const DIFFERENCES: [kind: Kind, statements: RegExp, why: string, parts?: RegExp]
 beforeAll(() => needPackages());
 
 test.each(QUICK ? ["5208"] : ["5206", "5206e", "5249", "5208", "5407", "5475", "54455", "51qe"])("%s", async (cpu) => {
-  // The test runner needs a turn now and then.
-  await new Promise((resolve) => setTimeout(resolve, 50));
-  const [ours, theirs] = [refusedByUs(STATEMENTS, cpu), refusedByGnu(STATEMENTS, cpu)];
+  const [ours, theirs] = [await refusedByUs(STATEMENTS, cpu), refusedByGnu(STATEMENTS, cpu)];
   const found: [Kind, string, string?][] = [];
   for (const statement of STATEMENTS) {
     if (ours.has(statement) === theirs.has(statement)) continue;
@@ -159,11 +158,6 @@ test.each(QUICK ? ["5208"] : ["5206", "5206e", "5249", "5208", "5407", "5475", "
   console.log(
     `${cpu}: ${STATEMENTS.length} statements, ${linkable.length} compared in bytes, ${found.length} differ on purpose`,
   );
-  if (process.env.DUMP)
-    require("node:fs").writeFileSync(
-      `${process.env.DUMP}/${cpu}.txt`,
-      unexplained.map((each) => each.join(" | ")).join("\n"),
-    );
-  expect(unexplained.slice(0, 3)).toEqual([]);
+  expect(unexplained.slice(0, 20)).toEqual([]);
   expect(linkable.length).toBeGreaterThan(3000);
 });

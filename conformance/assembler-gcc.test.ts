@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { difference } from "./assembler-peer.ts";
+import { codeAndRelocations, difference, letRunnerIn } from "./assembler-peer.ts";
 import { buildGuests, GUESTS, QUICK } from "./support.ts";
 
 const TESTS = join(GUESTS, "src/gcc/gcc/testsuite/gcc.c-torture/execute");
@@ -45,12 +45,12 @@ test.each([
     compared++;
     try {
       const found = difference(text, cpu);
-      if (found) differences.push(`${name}: ${found}`);
+      const onlyTheTableDiffers = found && text.includes("@GOT") && new Set(codeAndRelocations(text, cpu)).size === 1;
+      if (found && !onlyTheTableDiffers) differences.push(`${name}: ${found}`);
     } catch (error) {
       differences.push(`${name}: ${(error as Error).message.slice(0, 300)}`);
     }
-    // The test runner needs a turn now and then.
-    await new Promise(setImmediate);
+    await letRunnerIn();
   }
   console.log(`${cpu} ${options}: ${compared} of ${chosen.length} tests compile, and ${differences.length} differ`);
   expect(differences).toEqual([]);

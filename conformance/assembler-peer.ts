@@ -11,6 +11,9 @@ import { CROSS, scratchFolder } from "./support.ts";
 const folder = scratchFolder();
 export const scratch = (name: string): string => join(folder, name);
 
+/** The test runner gives up on a worker that does not answer for a minute. */
+export const letRunnerIn = (): Promise<unknown> => new Promise(setImmediate);
+
 /** Leaves its object file in `gnu.o`, and gives what it said. */
 export function gnuAs(text: string, cpu: string): { ok: boolean; said: string } {
   writeFileSync(scratch("source.s"), text);
@@ -49,6 +52,17 @@ export function linkBoth(text: string, cpu: string, { dialect, addresses = {} }:
   writeFileSync(scratch("ours.o"), assembleObject({ name: "source.s", text }, { cpu, dialect }).object);
   writeFileSync(scratch("link.ld"), linkerScript(text, addresses));
   return [link("ours.o"), link("gnu.o")];
+}
+
+/** For code with a global offset table, whose order GNU ld takes from that of the symbol table. */
+export function codeAndRelocations(text: string, cpu: string): [string, string] {
+  linkBoth(text, cpu);
+  const dump = (object: string): string =>
+    execFileSync(`${CROSS}objdump`, ["-rs", "-j.text", scratch(object)], {
+      encoding: "utf8",
+      maxBuffer: 1 << 28,
+    }).replace(object, "");
+  return [dump("ours.o"), dump("gnu.o")];
 }
 
 /** Where the two results first differ, or undefined. */

@@ -78,6 +78,7 @@ test.each([
 
 test.each([
   [".byte 1; nop", "odd address"],
+  ["", "no code or data"],
   [".byte 300", "does not fit in a byte"],
   ["A = 1; B = 2; .long A|B\nmove.l %d0,%d1", "this `|` starts a comment"],
 ])("%j warns", (source, message) => {

@@ -37,13 +37,25 @@ function start(section: Section): void {
     fragment.region = region;
     fragment.offset = offset;
     if (tail?.kind === "flexible") {
-      if (tail.localOnly && !nearLabel(tail, section)) tail.chosen = tail.choices.length - 1;
+      if (tail.localOnly) tail.chosen = firstChoice(tail, section, index);
       fragment.tailSize = tail.choices[tail.chosen].size;
     } else if (tail?.kind === "align") fragment.tailSize = tailSize(fragment, tail);
     if (tail?.kind === "align" || tail?.kind === "org") region++;
     offset += fragment.length + fragment.tailSize;
   }
   section.size = offset;
+}
+
+/** GNU as gives a word to a branch that passes over nothing but padding, in case that comes to nothing. */
+function firstChoice(tail: FlexibleTail, section: Section, index: number): number {
+  const label = nearLabel(tail, section)?.position;
+  if (!label) return tail.choices.length - 1;
+  for (let at = index + 1; tail.choices[0].width === 1 && at < section.fragments.length; at++) {
+    const next = section.fragments[at];
+    if (next === label.fragment) return label.offset <= next.padding ? 1 : 0;
+    if (next.length > next.padding || next.tail?.kind === "flexible") break;
+  }
+  return 0;
 }
 
 /** The target's label and how far beyond it the target is, if the distance to it can be relied on. */

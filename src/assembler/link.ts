@@ -66,6 +66,7 @@ export function link(sources: readonly Unit[], resolver: Resolver, origin: numbe
   const used = loaded.filter(({ size }) => size > 0).sort((a, b) => (a.address as number) - (b.address as number));
   checkPlaces(used, sources[0]);
   diagnostics.stopOnErrors();
+  if (used.length === 0) diagnostics.warn("the source has no code or data", wholeLine(sources[0].line));
 
   let symbols: ImageSymbol[] | undefined;
   let lines: LineRange[] | undefined;

@@ -57,6 +57,8 @@ export type Tail =
 
 export class Fragment {
   length = 0;
+  /** How many bytes at its start are only padding, as from `.skip` or `.fill`. */
+  padding = 0;
   tail: Tail | undefined = undefined;
   tailSize = 0;
   /** From the start of the section, once laid out. */

@@ -140,6 +140,8 @@ function repeat(unit: Unit, count: Expression, fill: Uint8Array, reserves: boole
   if (known < 0) throw new Problem(`the count ${known} is negative`);
   const length = known * fill.length;
   const isZero = fill.every((byte) => byte === 0);
+  const fragment = unit.current.last;
+  if (fragment.padding === fragment.length && unit.structureOffset === undefined) fragment.padding += length;
   if (length > 2 ** 32 && !unit.current.section.holdsBytes) throw new Problem("this is more than the address space");
   if (isZero && (reserves || !unit.current.section.holdsBytes)) unit.reserve(length);
   else {
