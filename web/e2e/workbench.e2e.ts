@@ -285,6 +285,37 @@ test("a bad file is refused, and a downloaded image runs when it is dropped", as
   await bench.waitForOutput("Hello, ColdFire!");
 });
 
+test("a raw binary runs where it is told to, on a board from a file", async () => {
+  const memory = [{ name: "ram", type: "ram", address: "0x20000000", size: 4096 }];
+  await bench.drop({ "mine.json": JSON.stringify({ version: 1, name: "mine", part: "5307", clock: 1e6, memory }) });
+  await bench.drop({ "a.bin": Uint8Array.of(0x70, 0x07, 0x4a, 0xc8) });
+  await bench.showTab("Disassembly");
+  await bench.field("Load address").fill("0x100");
+  await key("Enter");
+  await textOf(".problems").toContain("outside the memory of mine");
+  await bench.field("Load address").fill("$20000100");
+  await key("Enter");
+  await register("PC").toBe("20000100");
+  await bench.press("Run");
+  await bench.waitForState("Halted at 0x20000102");
+  await textOf(".status-bar").toContain("cycles (estimate)");
+});
+
+test("a slow run follows the program from one file into another", async () => {
+  await bench.setSource(".globl main\nmain: jsr spin\n");
+  await textOf(".problems").toContain("spin");
+  await bench.press("Add a file");
+  await key("Enter");
+  await bench.page.getByRole("tab", { name: "library.s", selected: true }).waitFor();
+  await bench.setSource(".globl spin\nspin: addq.l #1,%d0\n bra spin\n");
+  await bench.showTab("hello.s");
+  await bench.field("Speed").selectOption("10 steps/s");
+  await bench.press("Run");
+  await textOf(".current-line").toContain("spin: addq.l");
+  await bench.field("Speed").selectOption("Full speed");
+  await expect.poll(() => bench.count("instructions")).toBeGreaterThan(100_000);
+});
+
 test.each([
   [1280, 720],
   [1024, 768],

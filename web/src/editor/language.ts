@@ -13,6 +13,10 @@ export const WORD = /[\w.$@]+/;
 const REGISTER = /^%?([ad][0-7]|sp|fp|pc|sr|ccr|usp|vbr|acc[0-3]?|macsr)\b(\.[wlu]\b)?|^%[a-z]\w*/i;
 const NUMBER = /^#?-?(0x[\da-f]+|\$[\da-f]+|%[01]+|0b[01]+|\d+)\b|^#/i;
 const STRING = /^"(\\.|[^"\\])*"?|^'[^']*'|^'\\?./;
+/** In Motorola's syntax, a comment needs no mark after the operands. */
+const OPERANDS_ARE_OVER = /^\S*\s+(rt[se]|nop|halt|\S+\s+\S.*[\w)'"+])\s+$/i;
+/** A label in the first column needs no colon there, but a directive may stand there too. */
+const BARE_LABEL = /^([\w@][\w.$]*|\.\w+(?=\s+[a-z]+(\.[bwls]\s|\s+\S)))/i;
 
 function readComment(stream: StringStream, state: State, dialect: Dialect): boolean {
   if (state.inBlockComment || stream.match("/*")) {
@@ -29,13 +33,16 @@ function readToken(stream: StringStream, state: State, dialect: Dialect): string
   if (stream.sol()) state.inOperands = false;
   if (stream.eatSpace()) return null;
   if (readComment(stream, state, dialect)) return "comment";
+  if (dialect === "motorola" && state.inOperands && OPERANDS_ARE_OVER.test(stream.string.slice(0, stream.pos))) {
+    if (stream.match(/^[a-z].*/i)) return "comment";
+  }
   if (stream.eat(";")) {
     state.inOperands = false;
     return null;
   }
   if (!state.inOperands) {
     const needsNoColon = dialect !== "gnu" && stream.sol();
-    if (stream.match(/^[\w.$@]+(:+|(?=\s*=))/) || (needsNoColon && stream.match(/^[\w@][\w.$]*/))) return "labelName";
+    if (stream.match(/^[\w.$@]+(:+|(?=\s*=))/) || (needsNoColon && stream.match(BARE_LABEL))) return "labelName";
     state.inOperands = true;
     if (stream.match(/^(\.[\w.]+|(d[cs]b?\.\w|org|equ|end[mrc]?|section|macro|include)\b)/i)) return "meta";
     if (stream.match(WORD)) return "keyword";

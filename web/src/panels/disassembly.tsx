@@ -28,7 +28,7 @@ function LoadAddress(): JSX.Element | null {
   const { image } = program.value;
   if (!image || !build.value?.isRawBinary) return null;
   const change = async (text: string): Promise<void> =>
-    changeProgram({ image: { ...image, loadAddress: await ask("evaluate", text) } });
+    changeProgram({ image: { ...image, loadAddress: await ask("parseAddress", text) } });
   const text = image.loadAddress === undefined ? "default" : `0x${hexDigits(image.loadAddress)}`;
   return (
     <div class="load-address">

@@ -117,7 +117,7 @@ export function FileMenu(): JSX.Element {
   return (
     <Menu label="File">
       <MenuItem label="New program" onChoose={startProgram} />
-      <MenuItem label="Open…" note="source, ELF, S-records, HEX, binary" onChoose={chooseFiles} />
+      <MenuItem label="Open…" note="source or image" onChoose={chooseFiles} />
       <MenuItem label="Rename…" onChoose={rename} />
       <MenuItem label="Delete…" disabled={!id} onChoose={() => id && deleteProgram(id)} />
       {file && (image || files.length > 1) && (

@@ -11,7 +11,10 @@ type Form = Help["forms"][number];
 /** With more forms than this, a brief help has one line for each way of writing the instruction. */
 const MOST_DETAILED_FORMS = 3;
 
-function summarize(forms: readonly Form[]): Form[] {
+/** Forms that only some parts have are left out, unless there are no others. */
+function summarize(all: readonly Form[]): Form[] {
+  const common = all.filter(({ parts }) => parts === "all");
+  const forms = common.length > 0 ? common : all;
   const firsts = forms.filter((form, index) => forms.findIndex(({ syntax }) => syntax === form.syntax) === index);
   return firsts.map((form) => {
     const text = forms.flatMap(({ syntax, cycles }) => (syntax === form.syntax ? cycles : [])).join();
@@ -66,6 +69,7 @@ export function InstructionHelp({ help, name, isBrief }: { help: Help; name: str
           <FormRows key={index} form={form} />
         ))}
       </table>
+      {isSummary && <p class="muted">The Encoding view has every form, with its addressing modes.</p>}
     </div>
   );
 }

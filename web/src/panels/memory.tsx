@@ -1,5 +1,5 @@
 // Memory as a grid of bytes. Arrows move, hexadecimal digits overwrite, and a watchpoint starts at the cursor.
-import { batch, effect, signal, useComputed, useSignal } from "@preact/signals";
+import { batch, effect, type ReadonlySignal, signal, useComputed, useSignal } from "@preact/signals";
 import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
 import type { WatchKind } from "../../../src/index.ts";
@@ -38,10 +38,24 @@ function go(firstAddress: number, cursorAddress = cursor.peek()): void {
 
 interface Page {
   first: number;
-  rests: number | undefined;
   bytes: (number | undefined)[];
-  /** The same place at the rest before. */
-  earlier?: Page;
+}
+
+/** The bytes that are shown, and those that were shown when the machine last stood still before. */
+function usePage(
+  first: ReadonlySignal<number>,
+  length: ReadonlySignal<number>,
+): (Page & { earlier?: Page }) | undefined {
+  const atRest = useRef<{ rests?: number; now?: Page; earlier?: Page }>({}).current;
+  return useAnswer(async () => {
+    const { rests, phase } = status.value ?? {};
+    const isMoving = isBlurred.value;
+    const page = { first: first.value, bytes: await ask("readMemory", first.value, length.value) };
+    if (isMoving) return page;
+    if (rests !== atRest.rests) atRest.earlier = phase === "ready" ? undefined : atRest.now;
+    Object.assign(atRest, { rests, now: page });
+    return { ...page, earlier: atRest.earlier };
+  }).value;
 }
 
 function WatchBar(): JSX.Element {
@@ -104,15 +118,10 @@ export function Memory(): JSX.Element {
   const columns = useComputed(() => (room.value.width >= WIDTH_FOR_SIXTEEN ? 16 : 8));
   const first = useComputed(() => top.value - (top.value % columns.value));
   const firstDigit = useSignal("");
-  const last = useRef<Page>(undefined);
-  const page = useAnswer(async () => {
-    const [address, rests] = [first.value, status.value?.rests];
-    const bytes = await ask("readMemory", address, room.value.rows * columns.value);
-    const earlier =
-      last.current?.rests === rests ? last.current?.earlier : { ...(last.current as Page), earlier: undefined };
-    last.current = { first: address, rests, bytes, earlier: status.peek()?.phase === "ready" ? undefined : earlier };
-    return last.current;
-  }).value;
+  const page = usePage(
+    first,
+    useComputed(() => room.value.rows * columns.value),
+  );
   useRowScrolling(area, (rows) => go(first.value + rows * columns.value));
 
   const moveCursor = (distance: number): void => {
@@ -145,11 +154,11 @@ export function Memory(): JSX.Element {
     event.preventDefault();
   };
   const cell = (address: number, value: number | undefined): JSX.Element => {
-    const earlier = page?.earlier?.bytes?.[address - page.earlier.first];
+    const earlier = page?.earlier?.bytes[address - page.earlier.first];
     const isSelected = address === cursor.value;
     const classes = [
       !value && "muted",
-      !isBlurred.value && earlier !== undefined && earlier !== value && "changed",
+      earlier !== undefined && earlier !== value && "changed",
       watches.value.some((watch) => address >= watch.address && address < watch.address + watch.length) && "watched",
     ];
     const select = (): void => {

@@ -26,7 +26,7 @@ export type Move = Generator<Wait, DebugStop, void>;
 
 export class Run {
   readonly machine: Machine;
-  debug: Debugger;
+  readonly debug: Debugger;
   readonly profiler: Profiler;
   readonly checker: Checker | undefined;
   speed: Speed = "full";
@@ -34,8 +34,6 @@ export class Run {
   /** The checker is taken off after this many instructions. */
   private checkedUntil = Infinity;
   private readonly breakpoints = new Map<string, Breakpoint | undefined>();
-  private wanted: Breakpoints = { lines: [], addresses: [], watches: [] };
-  private isRecording = false;
   private sliceEnd = 0;
 
   constructor(
@@ -44,7 +42,7 @@ export class Run {
   ) {
     const { program, image, options } = built;
     this.machine = Machine.of({ image, name: program.image?.name ?? program.name }, options);
-    this.debug = new Debugger(this.machine, { history: false });
+    this.debug = new Debugger(this.machine);
     this.profiler = new Profiler(this.machine, { mode: "sampling" });
     this.pacer = new Pacer(this.machine, { pacesIdle: true });
     if (check === "always" || (check === "start" && !program.image)) this.checker = new Checker(this.machine);
@@ -74,7 +72,6 @@ export class Run {
 
   /** Those that are set already are left alone, since each change makes the JIT translate again. */
   setBreakpoints({ lines, addresses, watches }: Breakpoints): void {
-    this.wanted = { lines, addresses, watches };
     const { debug } = this;
     const wanted = new Map<string, () => Breakpoint>();
     for (const place of [...addresses, ...lines.map(({ file, line }) => `${file}:${line}`)]) {
@@ -98,7 +95,6 @@ export class Run {
 
   /** With `byLine`, a step does not end in code that the program has no source for, such as `printf`. */
   *move(motion: Motion, byLine: boolean): Move {
-    if (!this.isRecording) this.startRecording();
     const { debug } = this;
     switch (motion) {
       case "run":
@@ -114,15 +110,6 @@ export class Run {
       case "runBack":
         return yield* this.backwards(debug.continueBack(BEGIN));
     }
-  }
-
-  /** The first snapshot reads all of memory, which a machine that is only loaded while the user types can be spared. */
-  private startRecording(): void {
-    this.isRecording = true;
-    this.debug.detach();
-    this.debug = new Debugger(this.machine);
-    this.breakpoints.clear();
-    this.setBreakpoints(this.wanted);
   }
 
   /** The speed may change at any time. A slow run is a series of steps. */

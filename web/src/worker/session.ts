@@ -1,5 +1,6 @@
 // All that the page can ask of the worker. It needs no browser, so that tests can drive it.
 import {
+  Debugger,
   type DeviceRegisters,
   describeInstruction,
   type ImageFormat,
@@ -7,6 +8,7 @@ import {
   type InstructionHelp,
   listBoards,
   listParts,
+  Machine,
   writeImage,
 } from "../../../src/index.ts";
 import type { Program } from "../work/program.ts";
@@ -123,6 +125,12 @@ export class Session {
 
   evaluate(expression: string): number {
     return this.run.debug.evaluate(expression) >>> 0;
+  }
+
+  /** It needs no machine, since a wrong load address may be why there is none. */
+  parseAddress(expression: string): number {
+    const machine = new Machine({ memory: [{ base: 0, size: 4096 }] });
+    return new Debugger(machine, { history: false }).evaluate(expression) >>> 0;
   }
 
   writeRegister(name: string, expression: string): void {
