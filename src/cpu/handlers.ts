@@ -121,11 +121,14 @@ for (const name of Object.keys(OPERATIONS)) {
 // Whatever else the semantics ask of the core ends up here.
 Object.setPrototypeOf(
   Scribe.prototype,
-  new Proxy({}, {
-    get() {
-      throw new NotStraight();
+  new Proxy(
+    {},
+    {
+      get() {
+        throw new NotStraight();
+      },
     },
-  }),
+  ),
 );
 
 function transcribe(semantics: Semantics, instruction: Instruction, flagKind: number | undefined): Scribe {

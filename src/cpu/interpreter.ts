@@ -245,7 +245,7 @@ export class Interpreter {
     step.cycles = cycles;
     step.takenCycles = takenCycles;
     step.next = step.target = step.targets = undefined;
-    step.reads = step.writes = 0;
+    step.reads = step.writes = step.slowness = 0;
     step.macMode = NO_MAC_MODE;
     step.wasRare = false;
     step.attention = (step.attention & Attention.Hooked) | (form.privileged ? Attention.Privileged : 0);

@@ -9,6 +9,10 @@ import type { Processor } from "./processor.ts";
 import { RegisterFile } from "./register-file.ts";
 import { Course, Met, NO_MAC_MODE, Routine, SEVERAL_MAC_MODES, Step } from "./steps.ts";
 
+/** An instruction stays with the interpreter while one access in this many needs it. */
+const SLOW_ACCESS_WEIGHT = 64;
+const MAX_SLOWNESS = 1 << 14;
+
 export class NumericCore extends RegisterFile implements Core {
   /** The step that is running, once `begin` has been called for it. */
   step = new Step(0, new Routine(0));
@@ -22,6 +26,9 @@ export class NumericCore extends RegisterFile implements Core {
   private fastStorage = 0;
   private readableBytes = 0;
   private writableBytes = 0;
+  // What `classify` last found: the arena offset, and the marks of the page or -1 outside the fast spans.
+  private location = 0;
+  private marks = 0;
 
   constructor(private readonly processor: Processor) {
     super(processor.part, processor.space.arena);
@@ -58,10 +65,8 @@ export class NumericCore extends RegisterFile implements Core {
     if (distance < 0 || distance >= this.readableBytes || (address & (size - 1)) !== 0) {
       return this.loadSlowly(step, address >>> 0, size);
     }
-    const at = (this.fastStorage + distance) | 0;
-    const { view } = this.memory;
     step.reads |= Met.FirstSpan | Met.Aligned;
-    return size === 4 ? view.getInt32(at, true) : size === 2 ? view.getUint16(at, true) : view.getUint8(at);
+    return this.loadAt((this.fastStorage + distance) | 0, size);
   }
 
   storeFor(step: Step, address: number, size: Size, value: number): void {
@@ -74,6 +79,16 @@ export class NumericCore extends RegisterFile implements Core {
       return;
     }
     step.writes |= Met.FirstSpan | Met.Aligned;
+    this.storeAt(at, size, value);
+  }
+
+  private loadAt(at: number, size: Size): number {
+    const { view } = this.memory;
+    return size === 4 ? view.getInt32(at, true) : size === 2 ? view.getUint16(at, true) : view.getUint8(at);
+  }
+
+  private storeAt(at: number, size: Size, value: number): void {
+    const { view } = this.memory;
     if (size === 4) view.setInt32(at, value, true);
     else if (size === 2) view.setUint16(at, value, true);
     else view.setUint8(at, value);
@@ -115,9 +130,9 @@ export class NumericCore extends RegisterFile implements Core {
 
   private loadSlowly(step: Step, address: number, size: Size): number {
     this.begin(step);
-    const met = step.reads | this.classify(address, size, Mark.ReadWatched);
-    if (met !== step.reads) [step.reads, step.routine.hasNews] = [met, true];
-    const value = this.space.read(address, size);
+    const met = this.classify(address, size, Mark.ReadWatched);
+    step.reads = note(step, step.reads, met);
+    const value = met & Met.SlowPath ? this.space.read(address, size) : this.loadAt(this.location, size);
     this.complete(address, size, value, false);
     return value | 0;
   }
@@ -125,10 +140,10 @@ export class NumericCore extends RegisterFile implements Core {
   /** Assumed: a failed write is reported as soon as its instruction is complete. The hardware may take longer. */
   private storeSlowly(step: Step, address: number, size: Size, value: number): void {
     this.begin(step);
-    const met = step.writes | this.classify(address, size, ~Mark.Clean);
-    if (met !== step.writes) [step.writes, step.routine.hasNews] = [met, true];
+    step.writes = note(step, step.writes, this.classify(address, size, ~Mark.Clean));
     try {
-      this.space.write(address, size, value);
+      if (this.marks === 0) this.storeAt(this.location, size, value);
+      else this.space.write(address, size, value);
     } catch (fault) {
       if (!(fault instanceof BusFault)) throw fault;
       const status = fault.isProtected ? FaultStatus.WriteProtected : FaultStatus.Write;
@@ -155,13 +170,22 @@ export class NumericCore extends RegisterFile implements Core {
     let index = 0;
     while (index < fastSpans.length && (address < fastSpans[index].start || address + size > fastSpans[index].end))
       index++;
+    this.marks = -1;
     if (index === fastSpans.length) return Met.SlowPath;
     const { bank, storage, end } = fastSpans[index];
     const at = storage + end - size - address;
     const { bytes } = this.memory;
-    const marks =
-      (bytes[PAGE_MARKS + (at >> MARK_SHIFT)] | bytes[PAGE_MARKS + ((at + size - 1) >> MARK_SHIFT)]) & obstacles;
+    this.location = at;
+    this.marks = bytes[PAGE_MARKS + (at >> MARK_SHIFT)] | bytes[PAGE_MARKS + ((at + size - 1) >> MARK_SHIFT)];
+    const marks = this.marks & obstacles;
     if (marks & Mark.ReadOnly || (marks && bank.exactMarks(at, at + size) & obstacles)) return Met.SlowPath;
     return (1 << index) | (Met.Aligned << (address & (size - 1))) | (marks ? Met.MarkedPage : 0);
   }
+}
+
+/** Adds what an access has met to what the step had. */
+function note(step: Step, before: number, met: number): number {
+  if (met & Met.SlowPath) step.slowness = Math.min(step.slowness + SLOW_ACCESS_WEIGHT, MAX_SLOWNESS);
+  if (met & ~before) step.routine.hasNews = true;
+  return before | met;
 }

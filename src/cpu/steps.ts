@@ -61,6 +61,8 @@ export class Step {
   targets: Set<Step> | undefined = undefined;
   reads = 0;
   writes = 0;
+  /** Rises with each access that takes the slow path, and falls each time that translated code calls for the step. */
+  slowness = 0;
   macMode = NO_MAC_MODE;
   /** It has taken the rare case of its semantics. */
   wasRare = false;

@@ -100,10 +100,11 @@ export const EXCEPTION_CYCLES = 15;
 
 /** Extra cycles for a misaligned operand, by its address modulo 4: the core splits the access. */
 export function misalignmentCycles(size: Size, isWrite: boolean): readonly number[] {
-  if (size === 1) return [0, 0, 0, 0];
-  if (size === 2) return isWrite ? [0, 1, 0, 1] : [0, 2, 0, 2];
-  return isWrite ? [0, 2, 1, 2] : [0, 3, 2, 3];
+  return (isWrite ? MISALIGNED_WRITES : MISALIGNED_READS)[size];
 }
+
+const MISALIGNED_READS = { 1: [0, 0, 0, 0], 2: [0, 2, 0, 2], 4: [0, 3, 2, 3] };
+const MISALIGNED_WRITES = { 1: [0, 0, 0, 0], 2: [0, 1, 0, 1], 4: [0, 2, 1, 2] };
 
 /** Such as `3(1/0)`, or `1/3(0/0)` for a branch: not taken, then taken. */
 export function formatTiming({ cycles, takenCycles, reads, writes }: Timing): string {

@@ -7,6 +7,7 @@ import {
   ENTRY_MASK,
   entryRow,
   HOST,
+  type Linker,
   MAX_DEPTH,
   Parameter,
   Result,
@@ -16,7 +17,6 @@ import {
   writeLookup,
   writeRefusal,
 } from "./convention.ts";
-import type { Linker } from "./routine-emitter.ts";
 import { encodeModule, FunctionWriter, Op, Type } from "./wasm.ts";
 
 const FIRST_TABLE_SIZE = 128;

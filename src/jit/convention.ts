@@ -4,6 +4,7 @@
 //
 // All of the guest's state is in its slots whenever a routine is entered or left.
 import { SLOT_COUNT, slotOffset } from "../cpu/core.ts";
+import type { Routine, Step } from "../cpu/steps.ts";
 import { ENTRY_TABLE, ENTRY_TABLE_BYTES } from "../memory/arena.ts";
 import { type FunctionWriter, Op, type Signature, Type } from "./wasm.ts";
 
@@ -17,6 +18,18 @@ export enum Import {
   Interpret,
   /** Like a routine, but it takes a guest address for a handle. It gives that back if there is no code for it. */
   RunAt,
+}
+
+/** What a routine needs of the code cache. */
+export interface Linker {
+  /** The handle of the code at `step`, which becomes an entry. */
+  handleOf(step: Step): number;
+  /** The index of the routine's function in the module, if it has one. Else it is called through the table. */
+  functionOf(routine: Routine): number | undefined;
+  /** The arena offset of a byte that turns nonzero when this translation is withdrawn. */
+  withdrawnFlagOf(routine: Routine): number;
+  /** Puts a table in the arena, and gives its offset. */
+  placeTable(bytes: Uint8Array): number;
 }
 
 export enum Parameter {

@@ -1,7 +1,7 @@
 // The engine that goes back and forth between the interpreter and translated code, and has hot routines translated.
 import type { Interpreter } from "../cpu/interpreter.ts";
 import type { Processor } from "../cpu/processor.ts";
-import type { Routine, Step } from "../cpu/steps.ts";
+import { Met, type Routine, type Step } from "../cpu/steps.ts";
 import { CacheFull, CodeCache } from "./code-cache.ts";
 import {
   BUDGET,
@@ -101,7 +101,15 @@ export class Jit {
     const { cpu, interpreter } = this;
     this.readBudget(BUDGET);
     cpu.pc = address >>> 0;
-    interpreter.runOne(interpreter.steps.at(cpu.pc));
+    const step = interpreter.steps.at(cpu.pc);
+    interpreter.runOne(step);
+    // A copy loop that has once run over code or a watchpoint must not stay slow for good.
+    if (step.slowness > 0 && --step.slowness === 0) {
+      step.reads &= ~Met.SlowPath;
+      step.writes &= ~Met.SlowPath;
+      this.withdraw(step.routine);
+      return Result.Done;
+    }
     if (cpu.deadline === 0 || cpu.cycles >= this.sliceEnd) return Result.Done;
     this.writeBudget();
     return cpu.pc | 0;

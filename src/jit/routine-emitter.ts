@@ -1,7 +1,7 @@
 // The last pass: a routine's control flow as one WebAssembly function.
 //
 //     block unwind { block refuted { block leave { dispatch, blocks and loops } ... } store the checkpoint } return
-import type { Routine, Step } from "../cpu/steps.ts";
+import type { Step } from "../cpu/steps.ts";
 import { BlockEmitter } from "./block-emitter.ts";
 import { endsWithFlush } from "./checkpoints.ts";
 import {
@@ -11,6 +11,7 @@ import {
   ENTRY_MASK,
   Import,
   INSTRUCTION_BITS,
+  type Linker,
   ONE_CYCLE,
   Parameter,
   Result,
@@ -21,30 +22,10 @@ import {
 } from "./convention.ts";
 import { reachOf, storedOn } from "./dataflow.ts";
 import { inputsOf } from "./expression.ts";
-import { Action, type Block, Departure, type Edge, Ending, firstSlot, type Graph, Loop, type Statement } from "./ir.ts";
+import { Action, type Block, Departure, type Edge, Ending, type Graph, Loop, type Statement } from "./ir.ts";
+import { assignedBy, FRESH, loadedAfter, planLocals, type Whereabouts } from "./locals.ts";
 import { FunctionWriter, type Label, Op, Type } from "./wasm.ts";
 
-/** What a routine needs of the code cache. */
-export interface Linker {
-  /** The handle of the code at `step`, which becomes an entry. */
-  handleOf(step: Step): number;
-  /** The index of the routine's function in the module, if it has one. Else it is called through the table. */
-  functionOf(routine: Routine): number | undefined;
-  /** The arena offset of a byte that turns nonzero when this translation is withdrawn. */
-  withdrawnFlagOf(routine: Routine): number;
-  /** Puts a table in the arena, and gives its offset. */
-  placeTable(bytes: Uint8Array): number;
-}
-
-/** Where things are at some place in the function. */
-interface Whereabouts {
-  /** The slots whose locals hold their values. */
-  readonly loaded: number;
-  /** What has been spent and not yet taken off the budget. */
-  readonly owed: number;
-}
-
-const FRESH: Whereabouts = { loaded: 0, owed: 0 };
 const MAX_COMPARED_CASES = 3;
 
 export class RoutineEmitter {
@@ -54,7 +35,7 @@ export class RoutineEmitter {
   private readonly forward = new Map<Block, Label>();
   private readonly backward = new Map<Block, Label>();
   /** What a block that has several ways in expects of them. */
-  private readonly contracts = new Map<Block, Whereabouts>();
+  private readonly contracts: Map<Block, Whereabouts>;
   private readonly result: number;
   private readonly label: number;
   private readonly checkpointPc: number;
@@ -70,6 +51,7 @@ export class RoutineEmitter {
   ) {
     const code = new FunctionWriter(title, ROUTINE);
     this.code = code;
+    this.contracts = planLocals(graph);
     this.values = new BlockEmitter(code);
     [this.result, this.label, this.checkpointPc] = [0, 1, 2].map(() => code.newLocal(Type.I32));
     this.checkpointBudget = code.newLocal(Type.I64);
@@ -78,7 +60,6 @@ export class RoutineEmitter {
 
   emit(): FunctionWriter {
     const { code, graph } = this;
-    planLocals(graph, this.contracts);
     this.emitItems(graph.items);
     for (const result of [Result.Leave, Result.Refuted]) {
       code.close();
@@ -380,45 +361,5 @@ export class RoutineEmitter {
       .get(Parameter.Budget)
       .constant64(cost - (cost % ONE_CYCLE))
       .op(Op.Less64);
-  }
-}
-
-/** The slots whose locals a block sets at its end: those it has written, and those that it only knew as constants. */
-function assignedBy(block: Block): number {
-  const { liveOut, end } = block;
-  let assigned = liveOut & end.written;
-  for (let rest = liveOut & ~end.written & ~end.discarded; rest; rest &= rest - 1) {
-    if (typeof block.input(firstSlot(rest)) === "number") assigned |= rest & -rest;
-  }
-  return assigned;
-}
-
-function loadedAfter(block: Block, loaded: number): number {
-  const { end } = block;
-  return ((loaded | block.uses) & ~end.written) | assignedBy(block) | end.discarded;
-}
-
-/** Settles what each block with several ways in finds in locals, and how much is owed there. */
-function planLocals({ blocks }: Graph, contracts: Map<Block, Whereabouts>): void {
-  const ends = new Map<Block, Whereabouts>();
-  const along = (edge: Edge): Whereabouts => {
-    const { loaded, owed } = edge.isFresh ? FRESH : (ends.get(edge.from) as Whereabouts);
-    return { loaded, owed: edge.isCheckpoint ? 0 : owed + edge.cost };
-  };
-  for (const block of blocks) {
-    const { predecessors, loop } = block;
-    let start = FRESH;
-    if (loop && block.isHeader) {
-      const used = loop.hasCalls ? 0 : loop.blocks.reduce((slots, { uses }) => slots | uses, block.dirtyIn);
-      start = { loaded: used & block.liveIn, owed: 0 };
-    } else if (predecessors.length > 0) {
-      const arriving = predecessors.map(along);
-      const loaded = arriving.reduce((slots, way) => slots & way.loaded, -1) | block.dirtyIn;
-      start = { loaded: loaded & block.liveIn, owed: arriving[0].owed };
-    }
-    if (predecessors.length > 1 || predecessors.some(({ from }) => from.loop !== loop)) contracts.set(block, start);
-    const checkpoint = block.statements.findLast(({ action }) => action === Action.Checkpoint);
-    const owed = block.end.cost + (checkpoint ? -checkpoint.point.cost : start.owed);
-    ends.set(block, { loaded: loadedAfter(block, start.loaded), owed });
   }
 }

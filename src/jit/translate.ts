@@ -4,10 +4,11 @@ import type { Routine, Step, StepCache } from "../cpu/steps.ts";
 import { hexDigits } from "../hex.ts";
 import { BlockFinder, type Plan } from "./blocks.ts";
 import { placeCheckpoints } from "./checkpoints.ts";
+import type { Linker } from "./convention.ts";
 import { analyse } from "./dataflow.ts";
 import { placeGuards } from "./guards.ts";
 import { findLoops } from "./loops.ts";
-import { type Linker, RoutineEmitter } from "./routine-emitter.ts";
+import { RoutineEmitter } from "./routine-emitter.ts";
 import { SymbolicCore } from "./symbolic-core.ts";
 import type { FunctionWriter } from "./wasm.ts";
 

@@ -245,7 +245,8 @@ export class AddressSpace {
   /** One aligned access. */
   private transfer(kind: AccessKind, address: number, size: Size, value: number): number {
     let result = this.answer(kind, address, size, value);
-    for (const hook of result === undefined ? this.unmappedHooks.items : []) {
+    if (result !== undefined) return truncate(result, size);
+    for (const hook of this.unmappedHooks.items) {
       const given = hook(kind, address, size, value);
       result = typeof given === "number" ? given : this.answer(kind, address, size, value);
       if (result !== undefined) break;
