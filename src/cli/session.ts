@@ -11,6 +11,7 @@ import { checkOutput, writeOutput } from "./files.ts";
 import type { RunOptions } from "./run-options.ts";
 import { type Outcome, Runner } from "./runner.ts";
 import { setUp } from "./setup.ts";
+import { tuneV8 } from "./tune-v8.ts";
 
 const OUTPUT_OPTIONS = ["report", "trace", "profile", "coverage", "pcap", "saveState"] as const;
 const TOOL_OPTIONS = ["trace", "profile", "profileMode", "coverage", "check", "saveState"] as const;
@@ -36,6 +37,7 @@ export async function runSession(
   const instructionsBefore = machine.instructions;
 
   const endings = await attachWatchers(runner, options, inputs);
+  tuneV8();
   const serveGdb = async (port: number): Promise<Outcome> => (await import("./gdb-server.ts")).serveGdb(runner, port);
   const outcome = await (drive?.(runner, inputs) ?? (options.gdb === undefined ? runner.run() : serveGdb(options.gdb)));
   if (outcome.message) runner.say(outcome.message);

@@ -15,7 +15,10 @@ const FLAGS: Record<string, string[]> = {
   ],
 };
 
-/** Sets the V8 flags that suit the JIT. They hold for the whole process, so the library leaves them alone. */
+/**
+ * Sets the V8 flags that suit the JIT. They hold for the whole process, so the library leaves them alone. Call it just
+ * before the run: Node's own modules load slowly once a flag has changed.
+ */
 export function tuneV8(): void {
   for (const flag of FLAGS[process.versions.v8.split(".")[0]] ?? []) setFlagsFromString(flag);
 }

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../errors.ts";
 import { addRunOptions, type RunOptions } from "../run-options.ts";
-import { tuneV8 } from "../tune-v8.ts";
 
 const MORE_HELP = `
 At its prompt, \`help\` lists the commands. They may also come from a pipe.
@@ -16,7 +15,6 @@ export function register(program: Command): void {
     .action(async (files: string[], options: RunOptions) => {
       if (options.gdb !== undefined)
         throw new InputError("--gdb is for `coldfire run`; this command is a debugger itself");
-      tuneV8();
       const [{ runSession }, { runMonitor }] = await Promise.all([
         import("../session.ts"),
         import("../monitor/monitor.ts"),

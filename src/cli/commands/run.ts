@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import { addRunOptions, type RunOptions } from "../run-options.ts";
-import { tuneV8 } from "../tune-v8.ts";
 
 const MORE_HELP = `
 Exit status:
@@ -16,7 +15,6 @@ export function register(program: Command): void {
   addRunOptions(program.command("run").description("run a program; its console is standard input and output"))
     .addHelpText("after", MORE_HELP)
     .action(async (files: string[], options: RunOptions) => {
-      tuneV8();
       const { runSession } = await import("../session.ts");
       process.exit(await runSession(files, options));
     });
