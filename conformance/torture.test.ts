@@ -70,7 +70,11 @@ test.each([[[]], [["--engine", "interpreter"]], [["--board", "mcf5208evb"]]])(
     );
     execFileSync(join(GUESTS, "sdk/cfcc"), ["-O2", source, "-o", program]);
     const run = spawnSync(process.execPath, [COMMAND, "run", program, ...options], { encoding: "utf8", input: "" });
-    // The squares up to n add up to n (n + 1) (2n + 1) / 6.
-    expect(run).toMatchObject({ stdout: "sum 333338333 0xff 3.143\n", stderr: "to standard error\n", status: 42 });
+    // The squares up to n add up to n (n + 1) (2n + 1) / 6. The last line comes from the runtime's `_exit`.
+    expect(run).toMatchObject({
+      stdout: "sum 333338333 0xff 3.143\n",
+      stderr: "to standard error\nexit 042\n",
+      status: 42,
+    });
   },
 );
