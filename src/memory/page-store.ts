@@ -3,6 +3,8 @@ import { Mark } from "./arena.ts";
 import { type Bank, PAGE_BYTES } from "./regions.ts";
 
 const CHUNK_PAGES = 128;
+const MIN_SWEEP_PAGES = 3;
+const MAX_PAGES_AHEAD = 64;
 const ZERO_PAGE = new Uint8Array(PAGE_BYTES);
 
 /** Chunks of pages, in the storage's reversed order and never changed. What is missing is zero. */
@@ -34,8 +36,8 @@ export class PageStore {
     const last = Math.min(this.pageCount - 1, Math.floor((to - 1 - start) / PAGE_BYTES));
     for (let page = Math.max(0, Math.floor((from - start) / PAGE_BYTES)); page <= last; page++) {
       if (this.written.has(page)) continue;
-      this.written.add(page);
-      this.setClean(page, false);
+      this.open(page);
+      if (this.baseline) this.openAhead(page);
     }
     return this.written.size > before;
   }
@@ -82,6 +84,20 @@ export class PageStore {
       }
     }
     this.baseline = contents;
+  }
+
+  private open(page: number): void {
+    this.written.add(page);
+    this.setClean(page, false);
+  }
+
+  /** A sweep through memory would leave translated code at every page, so it is met as far ahead as it has come. */
+  private openAhead(page: number): void {
+    const way = this.written.has(page - 1) ? 1 : -1;
+    for (let step = 1; step <= MAX_PAGES_AHEAD && this.written.has(page - way * (step + MIN_SWEEP_PAGES)); step++) {
+      const next = page + way * step;
+      if (next >= 0 && next < this.pageCount) this.open(next);
+    }
   }
 
   private startTracking(): BankContents {
