@@ -28,7 +28,11 @@ test.each([
 
   const { cycles } = JSON.parse(read("report.json"));
   expect(JSON.parse(read("run.json")).profiles[0].endValue).toBe(cycles);
-  const rows = stderr.split("(all)")[0].split("\n").slice(1, -1);
+  const rows = stderr
+    .split("(all)")[0]
+    .split("\n")
+    .slice(0, -1)
+    .filter((row) => row.includes("%"));
   expect(rows.reduce((sum, row) => sum + Number(row.trim().split(" ")[0].replaceAll(",", "")), 0)).toBe(cycles);
   expect(stderr).toMatch(/ 1,000 {2}put\n/);
 });

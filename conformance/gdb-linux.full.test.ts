@@ -16,7 +16,7 @@ test.each(["mcf5208evb", "an5206"])("on %s", async (board) => {
     ["tbreak *do_timer"],
     ["continue", "do_timer"],
     // The kernel has neither DWARF nor frame pointers, so GDB itself gets no further than this.
-    ["backtrace 2", /#1 .* in tick_periodic/],
+    ["backtrace 2", /#1 .* in (tick_periodic|legacy_timer_tick)/],
     ["monitor backtrace", /in do_IRQ[\s\S]*<.*interrupt.*>\n[\s\S]* in start_kernel/],
     ["watch *(int *)&jiffies", "Hardware watchpoint"],
     ["continue", /Old value = -?\d+\nNew value = -?\d+/],

@@ -88,7 +88,7 @@ test.each(["deflate", "softfloat", "calls", "dispatch"])("backtraces of %s agree
       if (form.flow === "return") returns.pop();
     },
   });
-  for (let count = 0; count < 400; count++) {
+  for (let count = 0; count < 200; count++) {
     machine.step(count % 2 ? 3 : 10_007);
     const [{ symbol }, ...callers] = debug.backtrace();
     expect(

@@ -81,6 +81,7 @@ describe("the checker", () => {
   test.each([
     FACTORIALS,
     '.globl main\nmain: pea text; jsr puts; addq.l #4,%sp; moveq #0,%d0; rts\ntext: .asciz "x"',
+    '.globl main\nmain: pea 12; pea text; jsr printf; addq.l #8,%sp; rts\ntext: .asciz "%4d"',
     "_start: clr.l 0x2000; move.l 0x2000,%d0; move.l b,%d0; halt\n .bss\nb: .space 4",
     "_start: pea 1; bsr f; rts\nf: move.l (%sp)+,%a0; addq.l #4,%sp; jmp (%a0)",
     "_start: bsr f; rts\nf: pea g; rts\ng: rts",

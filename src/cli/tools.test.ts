@@ -196,6 +196,18 @@ describe("coldfire debug", () => {
     ]);
   });
 
+  test("a replay writes no host file again", () => {
+    const request = (number: number, block: string) =>
+      `moveq #${number},%d0; move.l #${block},%d1; .balignw 4,0x4e71; nop; halt; .long 0x4e7bf000`;
+    // Semihosting: open for appending, and write three bytes.
+    const text = `_start: ${request(2, "open")}\n move.l open,%d0; move.l %d0,write\n ${request(5, "write")}\n halt
+      .data\nopen: .long name, 4, 0x209, 0644\nwrite: .long 0, name, 3\nname: .asciz "log"\n`;
+    const folder = scratch({ "p.s": text });
+    const { stdout } = coldfire(["debug", "p.s", "--allow-dir", "."], { ...folder, input: "c\nrc\nc\np [write]\n" });
+    expect([folder.read("log"), stdout.match(/halted at/g)?.length]).toEqual(["log", 2]);
+    expect(stdout).toMatch(/0x00000003 {2}3\n$/);
+  });
+
   test("Ctrl-C leads back to the prompt", async () => {
     const run = start(
       ["debug", "p.s"],

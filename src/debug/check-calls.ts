@@ -72,7 +72,7 @@ export class CallCheck implements Observer {
   after({ form, operands, address }: Instruction): void {
     const { cpu, frames } = this;
     this.wasPea = form.mnemonic === "pea";
-    if (form.flow === "call" && cpu.sequel === undefined) this.enter(false, CALLEE_SAVED);
+    if (form.flow === "call" && cpu.sequel === undefined) this.enter(false, this.isPrivate(address) ? 0 : CALLEE_SAVED);
     // A routine may take its return address off the stack, and jump there.
     if (form.mnemonic === "jmp" && frames.at(-1)?.returnAddress === cpu.pc) this.leaving = frames.pop();
     if (this.leaving?.returnAddress === cpu.pc) this.compare(this.leaving, address);
@@ -88,6 +88,12 @@ export class CallCheck implements Observer {
 
   private get stackPointer(): number {
     return this.cpu.get(Slot.A7) >>> 0;
+  }
+
+  /** A library that comes with no source may have conventions of its own within it, and the user cannot change it. */
+  private isPrivate(call: number): boolean {
+    const { symbols } = this.target;
+    return symbols.lines.length > 0 && !symbols.lineAt(call) && !symbols.lineAt(this.cpu.pc);
   }
 
   private enter(isException: boolean, kept: number): void {
