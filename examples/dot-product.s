@@ -1,6 +1,8 @@
-| A dot product on the EMAC, which multiplies, adds and loads the next operand in one instruction.
+| A dot product on the EMAC.
 |
 |       coldfire run examples/dot-product.s --stats
+|
+| One instruction multiplies, adds and loads the next operand.
 
         .equ    LENGTH, 8
 

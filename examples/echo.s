@@ -9,7 +9,7 @@ main:   jsr     getchar
         jmi     2f                      | the input has ended
         move.l  %d0,%d1
         subi.l  #'a',%d1
-        cmpi.l  #'z'-'a',%d1            | one unsigned comparison tests both ends of the range
+        cmpi.l  #'z'-'a',%d1            | unsigned, so it tests both ends
         jhi     1f
         subi.l  #'a'-'A',%d0
 1:      move.l  %d0,-(%sp)

@@ -1,10 +1,10 @@
-| A table of factorials from a recursive function with a stack frame, as a C compiler would call it.
+| Factorials, by a recursive function with a stack frame.
 |
 |       coldfire run examples/factorial.s
 
         .text
         .globl  main
-main:   move.l  %d2,-(%sp)              | d2 to d7 and a2 to a6 belong to the caller
+main:   move.l  %d2,-(%sp)              | the caller owns d2-d7 and a2-a6
         moveq   #1,%d2
 1:      move.l  %d2,-(%sp)
         jbsr    factorial

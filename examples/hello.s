@@ -1,6 +1,8 @@
-| Prints a greeting. `puts` and the start-up code that calls `main` come from the assembler's runtime.
+| Prints a greeting.
 |
 |       coldfire run examples/hello.s
+|
+| The assembler supplies `puts`, and the start-up code that calls `main`.
 
         .text
         .globl  main

@@ -1,4 +1,4 @@
-* Lists the primes below 100 with the sieve of Eratosthenes, in classic Motorola syntax.
+* Sieves the primes below 100, in classic Motorola syntax.
 *
 *       coldfire run examples/primes.asm
 

@@ -1,4 +1,4 @@
-* Starts by reset from its own vector table, and survives a division by zero.
+* A vector table, and a handler for division by zero.
 *
 *       coldfire run examples/trap.asm
 
@@ -16,7 +16,7 @@ reset   moveq   #42,d0
         jsr     puts
         halt
 
-* The frame is a word of format and vector, the SR, and the address of the faulting instruction.
+* The frame is a word of format and vector, the SR, and the faulting PC.
 onZero  move.l  4(sp),-(sp)
         pea     caught
         jsr     printf

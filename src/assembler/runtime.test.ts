@@ -60,6 +60,7 @@ test.each([
   ["hello.s", "Hello, ColdFire!\n"],
   ["primes.asm", "2 3 5 7 11 13 17 19 23 29 31 37 41 43 47 53 59 61 67 71 73 79 83 89 97 ".replaceAll(" ", "\n")],
   ["factorial.s", expect.stringMatching(/^ 1! = {9}1\n(.*\n){10}12! = 479001600\n$/)],
+  ["sort.s", " -53\n  -4\n   5\n  26\n  31\n  89\n 159\n"],
   ["echo.s", "A{Z`\n"],
   ["dot-product.s", `The dot product is ${8 - 14 + 18 - 20 + 20 - 18 + 14 + 800}.\n`],
   ["trap.asm", "Division by zero at $0404.\nThe program goes on.\n"],
