@@ -1,8 +1,9 @@
 // The core as the interpreter implements it: on numbers, at once, noting for the JIT what each instruction meets.
 import type { Size } from "../isa/operand.ts";
 import { misalignmentCycles } from "../isa/timing.ts";
-import { type AddressSpace, BusFault, type FastSpan } from "../memory/address-space.ts";
+import { type AddressSpace, BusFault } from "../memory/address-space.ts";
 import { type Arena, MARK_SHIFT, Mark, PAGE_MARKS } from "../memory/arena.ts";
+import type { FastSpan } from "../memory/fast-spans.ts";
 import { type Core, Slot } from "./core.ts";
 import { Fault, FaultStatus, Vector } from "./exceptions.ts";
 import type { Processor } from "./processor.ts";
@@ -43,7 +44,7 @@ export class NumericCore extends RegisterFile implements Core {
     this.fastEnd = (span?.end ?? 0) | 0;
     this.fastStorage = span?.storage ?? 0;
     this.writableBytes = span && !isObserved ? span.end - span.start : 0;
-    this.readableBytes = this.space.watchesReads ? 0 : this.writableBytes;
+    this.readableBytes = span?.mayBeReadWatched ? 0 : this.writableBytes;
   }
 
   /** Call it before anything that can see the PC or can fault. Most instructions get by without. */

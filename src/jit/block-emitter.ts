@@ -1,7 +1,7 @@
 // WebAssembly for what is inside a block: expressions, memory accesses, guards, and moving slots to and from locals.
 import { Slot, slotOffset } from "../cpu/core.ts";
-import type { FastSpan } from "../memory/address-space.ts";
 import { MARK_SHIFT, PAGE_MARKS } from "../memory/arena.ts";
+import type { FastSpan } from "../memory/fast-spans.ts";
 import type { Node, Term } from "./expression.ts";
 import { firstSlot, type Guard, type Statement } from "./ir.ts";
 import { ALL_MARKS } from "./symbolic-core.ts";

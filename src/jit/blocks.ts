@@ -28,6 +28,8 @@ export enum Resumption {
 export interface Plan {
   caution: Caution;
   resumption: Resumption;
+  /** Its stores have run into pages that a snapshot guards, so a loop of stores must not rewind to its start. */
+  storesMayFail: boolean;
 }
 
 export function isDecoded(step: Step): boolean {

@@ -21,14 +21,18 @@ interface Trail {
 }
 
 /** A loop with more exits than this is better off with a checkpoint each time round than with exact exits. */
-const MAX_EXACT_EXITS = Number(globalThis.process?.env.EXACT ?? 12);
+const MAX_EXACT_EXITS = 12;
 
-export function placeCheckpoints({ blocks, loops }: Graph): void {
+export function placeCheckpoints({ blocks, loops }: Graph, storesMayFail: boolean): void {
   const trails = new Map<Edge, Trail>();
   for (const loop of loops)
-    loop.hasExactExits = !loop.hasCalls && overwrites(loop) && countExits(loop) <= MAX_EXACT_EXITS;
+    loop.hasExactExits =
+      !loop.hasCalls &&
+      has(loop, Action.Store) &&
+      (storesMayFail || has(loop, Action.Load)) &&
+      countExits(loop) <= MAX_EXACT_EXITS;
   for (const block of blocks) {
-    const trail = walk(block, block.isHeader ? enterLoop(block.loop as Loop) : join(block, trails));
+    const trail = walk(block, block.isHeader ? enterLoop(block.loop as Loop, storesMayFail) : join(block, trails));
     for (const edge of block.edges) {
       edge.isCheckpoint = needsCheckpoint(edge, trail);
       trails.set(edge, edge.isCheckpoint ? { since: Since.NoLoads, origin: edge } : trail);
@@ -40,21 +44,14 @@ function has({ blocks }: Loop, wanted: Action): boolean {
   return blocks.some(({ statements }) => statements.some(({ action }) => action === wanted));
 }
 
-function overwrites(loop: Loop): boolean {
-  return has(loop, Action.Load) && has(loop, Action.Store);
-}
-
 function countExits({ blocks }: Loop): number {
   return blocks.reduce((count, { statements }) => count + statements.filter(({ isExit }) => isExit).length, 0);
 }
 
-function enterLoop(loop: Loop): Trail {
-  const since = loop.hasExactExits
-    ? Since.Overwrite
-    : !loop.hasCalls && has(loop, Action.Load)
-      ? Since.Loads
-      : Since.NoLoads;
-  return { since, origin: loop };
+function enterLoop(loop: Loop, storesMayFail: boolean): Trail {
+  if (loop.hasExactExits) return { since: Since.Overwrite, origin: loop };
+  const hasLoads = !loop.hasCalls && (storesMayFail || has(loop, Action.Load));
+  return { since: hasLoads ? Since.Loads : Since.NoLoads, origin: loop };
 }
 
 function join(block: Block, trails: Map<Edge, Trail>): Trail {

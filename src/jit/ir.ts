@@ -3,7 +3,7 @@
 import { Slot } from "../cpu/core.ts";
 import type { Step } from "../cpu/steps.ts";
 import type { Size } from "../isa/operand.ts";
-import type { FastSpan } from "../memory/address-space.ts";
+import type { FastSpan } from "../memory/fast-spans.ts";
 import { type Narrow, Node, type Term, withBits } from "./expression.ts";
 import { Op } from "./wasm.ts";
 

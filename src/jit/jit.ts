@@ -80,7 +80,7 @@ export class Jit {
       this.readBudget(CHECKPOINT_BUDGET);
       this.handBackFrom = Math.max(reached, cpu.cycles) + 1;
       step = steps.at(cpu.space.arena.view.getUint32(CHECKPOINT_PC, true));
-      step.routine.patience -= EXIT_PENALTY;
+      step.routine.patience -= EXIT_PENALTY + this.handBackFrom - cpu.cycles;
       if (result === Result.Refuted) this.noteRefutation(step.routine);
     } else if ((result & 1) === 0) {
       step = steps.at(result >>> 0);
@@ -139,7 +139,8 @@ export class Jit {
     // After a snapshot, a check may fail on a page that is only near the one that is written.
     const pointers = space.tracksWrites ? [...slots.subarray(8, 16)] : [];
     const wasClean = pointers.map((pointer) => space.expectWritesNear(pointer >>> 0)).includes(true);
-    if (!wasClean) this.policy.noteRefutation(routine);
+    if (wasClean) this.policy.noteCleanPage(routine, this.handBackFrom - this.cpu.cycles);
+    else this.policy.noteRefutation(routine);
   }
 
   /** The interpreter has spent long enough in a routine. */

@@ -12,6 +12,7 @@ const MAX_DOUBLINGS = 9;
 const WARM_FRACTION = Number(globalThis.process?.env.WARM ?? 0.3);
 /** A translation is good enough while the guest runs this many cycles for each that it leaves to the interpreter. */
 const NEGLIGIBLE_RATIO = Number(globalThis.process?.env.NEG ?? 1000);
+const LONG_REWIND = 1000;
 const TOLERATED_REFUTATIONS = 16;
 /** An eager JIT translates for nothing this many times. */
 const FREE_TRANSLATIONS = 4;
@@ -37,6 +38,13 @@ export class Policy {
 
   noteRefutation(routine: Routine): void {
     this.historyOf(routine).refutations++;
+  }
+
+  /** A store has met a page that was unchanged since a snapshot, and this many cycles had to be run again. */
+  noteCleanPage(routine: Routine, rewound: number): void {
+    const history = this.historyOf(routine);
+    if (history.storesMayFail || (rewound < LONG_REWIND && !this.isEager)) return;
+    history.storesMayFail = routine.hasNews = true;
   }
 
   /** For a routine whose patience has run out: whether a new translation would do better. It adjusts the plan. */
@@ -108,7 +116,7 @@ export class Policy {
   private historyOf(routine: Routine): History {
     let history = this.histories.get(routine);
     if (!history) {
-      const plan = { caution: Caution.None, resumption: Resumption.Nowhere };
+      const plan = { caution: Caution.None, resumption: Resumption.Nowhere, storesMayFail: false };
       history = { ...plan, translations: 0, price: this.firstPrice, pricedAt: 0, refutations: 0 };
       this.histories.set(routine, history);
     }

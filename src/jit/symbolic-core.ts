@@ -7,8 +7,9 @@ import { Met, type Step } from "../cpu/steps.ts";
 import type { Size } from "../isa/operand.ts";
 import type { Part } from "../isa/parts.ts";
 import { misalignmentCycles } from "../isa/timing.ts";
-import type { AddressSpace, FastSpan } from "../memory/address-space.ts";
+import type { AddressSpace } from "../memory/address-space.ts";
 import { MARK_SHIFT, Mark, PAGE_MARKS } from "../memory/arena.ts";
+import type { FastSpan } from "../memory/fast-spans.ts";
 import { costOf } from "./convention.ts";
 import {
   demand,
@@ -103,15 +104,14 @@ export class SymbolicCore extends SymbolicArithmetic implements Core {
 
   load(address: Narrow, size: Size): Narrow {
     const value = withBits(new Node(Op.LocalSet, false), (-1 >>> (32 - 8 * size)) | 0, 0);
-    const marks = this.space.watchesReads ? Mark.ReadWatched : 0;
-    this.block.statements.push(this.access(new Statement(Action.Load, this.point, value), address, size, marks));
+    this.block.statements.push(this.access(new Statement(Action.Load, this.point, value), address, size));
     return value;
   }
 
   store(address: Narrow, size: Size, value: Narrow): void {
     const stored = demand(value, (-1 >>> (32 - 8 * size)) | 0);
     refer(stored);
-    this.effects.push(this.access(new Statement(Action.Store, this.point, stored), address, size, ALL_MARKS));
+    this.effects.push(this.access(new Statement(Action.Store, this.point, stored), address, size));
   }
 
   checkTarget(target: Narrow): void {
@@ -149,10 +149,11 @@ export class SymbolicCore extends SymbolicArithmetic implements Core {
   }
 
   /** Shapes an access after what the instruction has met so far. Anything else leaves to the interpreter. */
-  private access(statement: Statement, address: Narrow, size: Size, marks: number): Statement {
+  private access(statement: Statement, address: Narrow, size: Size): Statement {
     const isWrite = statement.action === Action.Store;
     const met = isWrite ? this.step.writes : this.step.reads;
     const spans = this.space.fastSpans.filter((_, index) => met & (1 << index));
+    const marks = isWrite ? ALL_MARKS : spans.some((span) => span.mayBeReadWatched) ? Mark.ReadWatched : 0;
     statement.size = size;
     const remainders = size === 1 ? 1 : ((met & Met.Remainders) / Met.Aligned) & ((1 << size) - 1);
     const varies = (remainders & (remainders - 1)) !== 0;

@@ -3,6 +3,7 @@ import { InputError } from "../errors.ts";
 import { hex } from "../hex.ts";
 import type { Size } from "../isa/operand.ts";
 import { Arena, MARK_SHIFT, Mark, PAGE_MARKS } from "./arena.ts";
+import { type FastSpan, findFastSpans } from "./fast-spans.ts";
 import { HookList, overlaps, type Range } from "./hook-list.ts";
 import { MAX_MEMORY_BYTES } from "./limits.ts";
 import { type BankContents, PageStore } from "./page-store.ts";
@@ -29,15 +30,6 @@ export interface Watch extends Range {
 /** May map memory there, and the access is tried again. Or it returns a number: the value read, or "write done". */
 export type UnmappedHook = (kind: AccessKind, address: number, size: Size, value: number) => unknown;
 
-/** Plain memory that the engines reach directly: `size` bytes at address A lie at `storage + (end - size - A)`. */
-export interface FastSpan extends Range {
-  readonly bank: Bank;
-  /** A multiple of 256. */
-  readonly storage: number;
-}
-
-export const MAX_FAST_SPANS = 16;
-
 export interface MemorySnapshot {
   readonly banks: readonly { name: string; size: number; contents: BankContents }[];
   /** By region name. */
@@ -48,7 +40,6 @@ export class AddressSpace {
   readonly arena = new Arena();
   readonly regions: Region[] = [];
   spans: readonly Span[] = [];
-  /** The largest RAM comes first. */
   fastSpans: readonly FastSpan[] = [];
   readonly watches = new HookList<Watch>((watch) => this.markWatches(watch));
   readonly unmappedHooks = new HookList<UnmappedHook>();
@@ -56,13 +47,15 @@ export class AddressSpace {
   ignoresUnmapped = false;
   /** Hear of what `pokeBytes` has written. */
   readonly pokeHooks = new HookList<(address: number, length: number) => void>();
-  watchesReads = false;
   /** An engine has run, and may have written to `fastSpans` directly. */
   isSharedWithEngine = false;
   /** Bytes that were marked as code are about to change. */
   onCodeChange: (address: number, length: number) => void = () => {};
-  /** `fastSpans` or `watchesReads` changed. */
+  /** A bank has moved, or `fastSpans` changed. */
   onLayoutChange: () => void = () => {};
+  /** Around all read watches so far. It never shrinks, because a change of `fastSpans` costs all translations. */
+  private readWatched: Range | undefined;
+  private layout = "";
   private readonly stores = new Map<Bank, PageStore>();
 
   addBank(options: BankOptions): Bank {
@@ -115,7 +108,7 @@ export class AddressSpace {
       value = ((value << (8 * piece)) | this.transfer("read", (address + done) >>> 0, piece, 0)) >>> 0;
       done += piece;
     }
-    return this.watchesReads ? this.notify("read", address, size, value) : value;
+    return this.readWatched ? this.notify("read", address, size, value) : value;
   }
 
   /** A write by the guest. Throws a `BusFault`. */
@@ -337,39 +330,32 @@ export class AddressSpace {
     for (const watch of this.watches.items) {
       if (overlaps(watch, changed.start - 1, changed.end - changed.start + 2)) this.setWatchMarks(watch, true);
     }
-    // This stays on once it is on: GDB takes its watchpoints out at every stop, and each change costs all translations.
-    if (changed.kind === "read" && !this.watchesReads) {
-      this.watchesReads = true;
-      this.onLayoutChange();
-    }
+    if (changed.kind !== "read") return;
+    const { start, end } = this.readWatched ?? changed;
+    this.readWatched = { start: Math.min(start, changed.start), end: Math.max(end, changed.end) };
+    this.updateFastSpans();
   }
 
   private remap(): void {
-    const bankSpans = (): Span[] => this.spans.filter(({ region }) => region instanceof Bank);
-    const layout = (): string =>
-      bankSpans()
-        .map(({ region, base, start, end }) => [region.name, base, start, end])
-        .join();
-    const before = layout();
     for (const watch of this.watches.items) this.setWatchMarks(watch, false);
     this.spans = flatten(this.regions);
     for (const watch of this.watches.items) this.setWatchMarks(watch, true);
-    if (layout() === before) return;
-    const weight = ({ bank, start, end }: FastSpan): number => (bank.writes === "store" ? 2 ** 32 : 0) + end - start;
-    this.fastSpans = bankSpans()
-      .flatMap(toFastSpan)
-      .sort((a, b) => weight(b) - weight(a))
-      .slice(0, MAX_FAST_SPANS);
+    this.updateFastSpans();
+  }
+
+  private updateFastSpans(): void {
+    const fastSpans = findFastSpans(this.spans, this.readWatched);
+    const layout = [
+      ...this.spans.flatMap(({ region, base, start, end }) =>
+        region instanceof Bank ? [region.name, base, start, end] : [],
+      ),
+      ...fastSpans.flatMap(({ start, mayBeReadWatched }) => [start, mayBeReadWatched]),
+    ].join();
+    if (layout === this.layout) return;
+    this.layout = layout;
+    this.fastSpans = fastSpans;
     this.onLayoutChange();
   }
-}
-
-/** Trims a span so that the alignment and the page of an address can be read off its distance from the end. */
-function toFastSpan({ region, base, start, end }: Span): FastSpan[] {
-  const bank = region as Bank;
-  const top = end - ((end - base) % (1 << MARK_SHIFT));
-  const bottom = Math.ceil(start / 4) * 4;
-  return base % 4 === 0 && top > bottom ? [{ bank, start: bottom, end: top, storage: bank.locate(top - base, 0) }] : [];
 }
 
 /** The core splits a misaligned operand: a word into two bytes, a long into two words or byte, word, byte. */
