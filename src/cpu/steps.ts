@@ -104,7 +104,6 @@ export class Routine {
 }
 
 export class StepCache {
-  routines: Routine[] = [];
   /** What a new routine starts with. */
   patience = 0;
   /** A step of the routine has changed. */
@@ -124,8 +123,8 @@ export class StepCache {
   at(address: number, routine?: Routine): Step {
     let step = this.steps.get(address);
     if (step) return step;
-    let home = routine ?? this.newRoutine();
-    while (home.steps.length >= MAX_ROUTINE_STEPS) home = home.overflow ??= this.newRoutine();
+    let home = routine ?? new Routine(this.patience);
+    while (home.steps.length >= MAX_ROUTINE_STEPS) home = home.overflow ??= new Routine(this.patience);
     step = new Step(address, home);
     home.steps.push(step);
     if (home !== routine) home.addEntry(step, true);
@@ -147,13 +146,6 @@ export class StepCache {
 
   clear(): void {
     this.steps.clear();
-    this.routines = [];
     this.onClear();
-  }
-
-  private newRoutine(): Routine {
-    const routine = new Routine(this.patience);
-    this.routines.push(routine);
-    return routine;
   }
 }

@@ -41,12 +41,13 @@ export class Jit {
   ) {
     const { steps } = interpreter;
     this.policy = new Policy(isEager);
-    steps.patience = this.policy.firstPrice;
+    steps.patience = this.policy.firstMilestone;
     interpreter.defersToJit = true;
     steps.onRoutineChange = (routine) => this.withdraw(routine);
     steps.onClear = () => {
       this.cache = undefined;
       this.installed.clear();
+      this.policy.clear();
     };
   }
 
@@ -145,9 +146,8 @@ export class Jit {
 
   /** The interpreter has spent long enough in a routine. */
   private review(hot: Routine): void {
-    const { policy } = this;
-    if (!policy.wantsTranslation(hot, this.cpu.cycles)) return;
-    const batch = new Set([hot, ...this.interpreter.steps.routines.filter((routine) => policy.isWarm(routine))]);
+    const batch = this.policy.review(hot, this.cpu.cycles);
+    if (batch.length === 0) return;
     if (this.cache?.isFull) this.flush();
     try {
       this.compile(batch);
@@ -157,12 +157,12 @@ export class Jit {
     }
   }
 
-  private compile(batch: ReadonlySet<Routine>): void {
+  private compile(batch: readonly Routine[]): void {
     const { cpu, statistics } = this;
     this.cache ??= new CodeCache(cpu.space.arena, (address) => this.interpret(address));
     const surroundings = { cpu, steps: this.interpreter.steps, linker: this.cache };
     for (const routine of batch) this.withdraw(routine);
-    this.cache.install([...batch], (routine) => {
+    this.cache.install(batch, (routine) => {
       const translation = translate(routine, this.policy.planFor(routine, cpu.cycles), surroundings);
       routine.hasNews = false;
       this.installed.add(routine);
@@ -187,7 +187,7 @@ export class Jit {
     this.statistics.flushes++;
     for (const routine of this.installed) {
       this.withdraw(routine);
-      this.policy.forgive(routine);
+      this.policy.forgive(routine, this.cpu.cycles);
     }
   }
 }

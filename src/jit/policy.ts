@@ -7,7 +7,7 @@ import { Caution, type Plan, Resumption } from "./blocks.ts";
 const BASE_PRICE = Number(globalThis.process?.env.PAT ?? 20_000);
 const PRICE_PER_STEP = Number(globalThis.process?.env.PER ?? 500);
 /** Each further translation costs double, which bounds the time lost to code that keeps changing. */
-const MAX_DOUBLINGS = 9;
+const MAX_DOUBLINGS = 8;
 /** A routine that has paid this much of its price is translated along with one that has paid in full. */
 const WARM_FRACTION = Number(globalThis.process?.env.WARM ?? 0.3);
 /** A translation is good enough while the guest runs this many cycles for each that it leaves to the interpreter. */
@@ -19,21 +19,22 @@ const FREE_TRANSLATIONS = 4;
 
 interface History extends Plan {
   translations: number;
-  /** What the routine's patience last started from, and the cycle at which it did. */
-  price: number;
-  pricedAt: number;
-  /** Failed checks since then. */
+  /** The cycle at which it began to pay for its next translation, and its failed checks since. */
+  since: number;
   refutations: number;
+  /** What it will have paid when its patience runs out. */
+  milestone: number;
 }
 
 export class Policy {
-  /** What a routine that has just been found starts with. Its size counts once that is used up. */
-  readonly firstPrice: number;
+  /** The patience that a routine starts with. */
+  readonly firstMilestone: number;
   private readonly histories = new WeakMap<Routine, History>();
+  private readonly warm = new Set<Routine>();
 
   /** An eager policy has code translated as soon as it has run, in every way that there is, to test the JIT. */
   constructor(private readonly isEager: boolean) {
-    this.firstPrice = isEager ? 0 : BASE_PRICE;
+    this.firstMilestone = isEager ? 0 : Math.floor(BASE_PRICE * WARM_FRACTION);
   }
 
   noteRefutation(routine: Routine): void {
@@ -47,32 +48,24 @@ export class Policy {
     history.storesMayFail = routine.hasNews = true;
   }
 
-  /** For a routine whose patience has run out: whether a new translation would do better. It adjusts the plan. */
-  wantsTranslation(routine: Routine, now: number): boolean {
+  /** For a routine whose patience has run out: what to translate now. Modules cost, so what is warm goes along. */
+  review(routine: Routine, now: number): Routine[] {
     const history = this.historyOf(routine);
-    if (history.translations === 0) return this.paidFraction(routine) >= 1;
-    const { refutations, pricedAt } = history;
-    const spent = history.price - routine.patience;
-    this.restart(routine, history, now);
-    if (!this.isEager && now - pricedAt > spent * NEGLIGIBLE_RATIO) return false;
-    if (routine.hasNews) return true;
-    // The interpreter has found nothing new, so the fault lies with the translation.
-    if (refutations > (this.isEager ? 0 : TOLERATED_REFUTATIONS) && history.caution < Caution.NoMarkedPages) {
-      history.caution++;
-    } else if (history.resumption < Resumption.AtAllLoops) {
-      history.resumption++;
-    } else {
-      return false;
+    const paid = history.milestone - routine.patience;
+    const price = this.priceOf(routine, history.translations);
+    if (paid < price) {
+      const isWarm = paid >= price * WARM_FRACTION;
+      if (isWarm && !this.isGoodEnough(history, paid, now)) this.warm.add(routine);
+      history.milestone = isWarm ? price : Math.ceil(price * WARM_FRACTION);
+      routine.patience = history.milestone - paid;
+      return [];
     }
-    return true;
-  }
-
-  /** Every module has a fixed cost, so what will soon be hot goes along. */
-  isWarm(routine: Routine): boolean {
-    const price = this.histories.get(routine)?.price ?? this.firstPrice;
-    return (
-      routine.hasNews && routine.patience < price * (1 - WARM_FRACTION) && this.paidFraction(routine) > WARM_FRACTION
-    );
+    const isWanted = !this.isGoodEnough(history, paid, now) && (routine.hasNews || this.revise(history));
+    this.restart(routine, history, now);
+    if (!isWanted) return [];
+    const batch = [routine, ...[...this.warm].filter(({ hasNews }) => hasNews)];
+    this.warm.clear();
+    return batch;
   }
 
   /** The routine is about to be translated. */
@@ -86,25 +79,35 @@ export class Policy {
   }
 
   /** Its translation has been dropped through no fault of its own. */
-  forgive(routine: Routine): void {
-    const history = this.histories.get(routine);
-    if (!history) return;
+  forgive(routine: Routine, now: number): void {
+    const history = this.historyOf(routine);
     history.translations = 0;
-    routine.patience = history.price = this.firstPrice;
+    this.restart(routine, history, now);
+  }
+
+  /** The routines are gone. */
+  clear(): void {
+    this.warm.clear();
+  }
+
+  private isGoodEnough({ translations, since }: History, paid: number, now: number): boolean {
+    return translations > 0 && !this.isEager && now - since > paid * NEGLIGIBLE_RATIO;
+  }
+
+  /** The interpreter has found nothing new, so the fault lies with the plan. False when there is nothing left to try. */
+  private revise(history: History): boolean {
+    const isRefuted = history.refutations > (this.isEager ? 0 : TOLERATED_REFUTATIONS);
+    if (isRefuted && history.caution < Caution.NoMarkedPages) history.caution++;
+    else if (history.resumption < Resumption.AtAllLoops) history.resumption++;
+    else return false;
+    return true;
   }
 
   private restart(routine: Routine, history: History, now: number): void {
-    routine.patience = history.price = this.priceOf(routine, history.translations);
-    history.pricedAt = now;
+    this.warm.delete(routine);
+    routine.patience = history.milestone = this.firstMilestone;
+    history.since = now;
     history.refutations = 0;
-  }
-
-  private paidFraction(routine: Routine): number {
-    const history = this.historyOf(routine);
-    const spent = history.price - routine.patience;
-    history.price = this.priceOf(routine, history.translations);
-    routine.patience = history.price - spent;
-    return spent / (history.price + 1);
   }
 
   private priceOf({ steps }: Routine, translations: number): number {
@@ -117,7 +120,7 @@ export class Policy {
     let history = this.histories.get(routine);
     if (!history) {
       const plan = { caution: Caution.None, resumption: Resumption.Nowhere, storesMayFail: false };
-      history = { ...plan, translations: 0, price: this.firstPrice, pricedAt: 0, refutations: 0 };
+      history = { ...plan, translations: 0, since: 0, refutations: 0, milestone: this.firstMilestone };
       this.histories.set(routine, history);
     }
     return history;
