@@ -3,7 +3,7 @@
 import { Slot } from "../cpu/core.ts";
 import { Caution } from "./blocks.ts";
 import { type Narrow, Node, splitOffset } from "./expression.ts";
-import { Action, type Block, Ending, type Graph, type Guard, type Place, Statement } from "./ir.ts";
+import { Action, type Block, Ending, type Graph, type Guard, type Loop, type Place, Statement } from "./ir.ts";
 import { Op } from "./wasm.ts";
 
 const MAX_WIDTH = 0x2000;
@@ -56,7 +56,8 @@ function cover({ guard, delta }: Fact, place: Place, size: number): boolean {
 export function placeGuards({ blocks }: Graph, caution: Caution): void {
   const factsAtEnd = new Map<Block, Facts>();
   for (const block of blocks) {
-    const facts = block.isHeader ? hoist(block, caution) : inherit(block, factsAtEnd);
+    const inherited = inherit(block, factsAtEnd);
+    const facts = block.isHeader ? enterLoop(block.loop as Loop, inherited, caution) : inherited;
     factsAtEnd.set(block, guardBlock(block, facts, caution));
   }
   for (const block of blocks) {
@@ -66,27 +67,28 @@ export function placeGuards({ blocks }: Graph, caution: Caution): void {
 }
 
 function inherit({ predecessors }: Block, factsAtEnd: Map<Block, Facts>): Facts {
-  const [first = [], ...others] = predecessors.map((edge) =>
-    edge.isFresh ? [] : (factsAtEnd.get(edge.from) as Facts),
-  );
+  const [first = [], ...others] = predecessors
+    .filter(({ isBack }) => !isBack)
+    .map((edge) => (edge.isFresh ? [] : (factsAtEnd.get(edge.from) as Facts)));
   const isShared = (fact: Fact | undefined, register: number): boolean =>
     others.every((facts) => facts[register]?.guard === fact?.guard && facts[register]?.delta === fact?.delta);
   return others.length === 0 ? first : first.map((fact, register) => (isShared(fact, register) ? fact : undefined));
 }
 
-/** Offers guards, on the ways into a loop, for the address registers that it reads through and does not change. */
-function hoist(header: Block, caution: Caution): Facts {
-  const { loop } = header;
-  const facts: Facts = [];
-  if (!loop || loop.hasCalls || header.ending === Ending.Dispatch || caution >= Caution.NoSharing) return facts;
+/** Keeps what is known of the registers that a loop does not change, and guards on the way in those that it uses. */
+function enterLoop({ header, blocks, hasCalls }: Loop, inherited: Facts, caution: Caution): Facts {
+  if (hasCalls || caution >= Caution.NoSharing) return [];
   let written = 0;
   let bases = 0;
-  for (const block of loop.blocks) {
+  for (const block of blocks) {
     written |= block.end.written;
     for (const { place } of block.statements) if (place?.base?.op === Op.LocalGet) bases |= place.base.inputs;
   }
+  const facts = inherited.map((fact, register) => (written & (1 << register) ? undefined : fact));
+  // The ways into a dispatcher have no one address to leave from.
+  if (header.ending === Ending.Dispatch) return facts;
   for (let register = caution >= Caution.NoHoisting ? Slot.A7 : 0; register < REGISTER_COUNT; register++) {
-    if (!(bases & ~written & (1 << register))) continue;
+    if (facts[register] || !(bases & ~written & (1 << register))) continue;
     const guard = newGuard(new Node(Op.LocalGet, false, register));
     facts[register] = { guard, delta: 0 };
     for (const edge of header.predecessors) if (!edge.isBack) edge.guards.push(guard);
@@ -112,7 +114,8 @@ function guardBlock(block: Block, inherited: Facts, caution: Caution): Facts {
   if (shares) inherited.forEach((fact, register) => void (fact && known.set(block.input(register) as Node, fact)));
   // Offered early, the stack's guard serves both arms of a branch and what follows them.
   const stack = block.input(Slot.A7);
-  if (shares && block.steps.length > 0 && typeof stack === "object" && !known.has(stack)) {
+  const isInTightLoop = block.loop?.hasCalls === false;
+  if (shares && !isInTightLoop && block.steps.length > 0 && typeof stack === "object" && !known.has(stack)) {
     addGuard(stack, { point: block.start });
   }
   for (const statement of block.statements) {
