@@ -1,22 +1,28 @@
 // Snapshot files: changed bytes under a right checksum, and descriptions with one field changed or missing.
 import { BUSY, machineFor, stateOf, withDescription } from "../../src/debug/testing.ts";
-import { InputError, loadState, type Machine, saveState } from "../../src/index.ts";
+import { InputError, loadState, type Machine, type Snapshot, saveState } from "../../src/index.ts";
 import { seal } from "../../src/machine/snapshot-file.ts";
 import { Random } from "../random.ts";
 
 const ODD_VALUES = [undefined, null, -1, 0, 1, 7, 255, 0.5, 2 ** 31, 2 ** 32, 1e300, "", "text", true, [], {}, [null]];
 const SPINNER = "_start: addq.l #1,%d0; move.l %d0,0x2000; bra _start";
 
-const subjects = new Map<string, { machine: Machine; file: Uint8Array }>();
+interface Subject {
+  machine: Machine;
+  snapshot: Snapshot;
+  file: Uint8Array;
+}
 
-function subject(board: string): { machine: Machine; file: Uint8Array } {
+const subjects = new Map<string, Subject>();
+
+function subject(board: string): Subject {
   if (!subjects.has(board)) {
     const machine = machineFor(board === "mcf5208evb" ? BUSY : SPINNER, { board, engine: "interpreter" });
     machine.console.send("some input");
     machine.run({ cycles: 300 });
-    subjects.set(board, { machine, file: saveState(machine) });
+    subjects.set(board, { machine, snapshot: machine.snapshot(), file: saveState(machine) });
   }
-  return subjects.get(board) as { machine: Machine; file: Uint8Array };
+  return subjects.get(board) as Subject;
 }
 
 function changeField(random: Random, description: Record<string, unknown>): void {
@@ -35,11 +41,11 @@ function changeField(random: Random, description: Record<string, unknown>): void
 export function fuzzOnce(seed: number): void {
   const random = new Random(seed);
   const board = random.pick(["sandbox", "an5206", "mcf5208evb"]);
-  const { machine, file } = subject(board);
+  const { machine, snapshot, file } = subject(board);
   let damaged = withDescription(file, (description) => changeField(random, description));
   if (random.chance(0.3)) damaged = random.mutate(file);
   if (damaged.length >= 4 && random.chance(0.9)) seal(damaged);
-  loadState(machine, file);
+  machine.restore(snapshot);
   const before = stateOf(machine);
   const regions = machine.memory.regions().length;
   try {
@@ -49,7 +55,7 @@ export function fuzzOnce(seed: number): void {
     if (stateOf(machine) !== before) throw new Error(`a refused snapshot has changed the machine: ${error.message}`);
     return;
   }
-  // What is accepted must run, and give a file that is accepted.
+  // What is accepted must run, and be saved again.
   machine.console.send("x");
   machine.run({ cycles: 5000 });
   machine.devices();
