@@ -1,4 +1,4 @@
-// The benchmarks in the workbench, which records history and samples a profile as it runs, beside `coldfire run`.
+// The benchmarks in the workbench, which records history as it runs, beside `coldfire run`.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";

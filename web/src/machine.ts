@@ -9,11 +9,15 @@ import type { Session } from "./worker/session.ts";
 
 /** How long typing must pause before the text is assembled. */
 const TYPING_PAUSE_MS = 350;
+const VIEW_REFRESH_MS = 1000;
 
 export const catalog = signal<Catalog>({ boards: [], parts: [] });
 export const build = signal<Build | undefined>(undefined);
 /** The files that `build` is about. */
 export const builtFiles = signal<Program["files"]>([]);
+/** The very latest, for the counters and the LEDs. */
+export const liveStatus = signal<Status | undefined>(undefined);
+/** The same, but during a run only now and then: drawing all the views takes time that the guest should have. */
 export const status = signal<Status | undefined>(undefined);
 /** The registers at the rest before this one. */
 export const earlierRegisters = signal<Status["registers"]>({});
@@ -68,6 +72,7 @@ worker.onmessage = ({ data }: MessageEvent<News | Reply>) => {
 };
 
 let lastRest: Status | undefined;
+let refreshedAt = 0;
 
 function takeStatus(next: Status | undefined): void {
   batch(() => {
@@ -75,6 +80,11 @@ function takeStatus(next: Status | undefined): void {
       earlierRegisters.value = next.phase === "ready" ? {} : (lastRest?.registers ?? {});
       lastRest = next;
     }
+    liveStatus.value = next;
+    const shown = status.peek();
+    const isSameRun = next?.phase === "running" && shown?.phase === "running" && next.rests === shown.rests;
+    if (isSameRun && next.isStale === shown.isStale && performance.now() < refreshedAt + VIEW_REFRESH_MS) return;
+    refreshedAt = performance.now();
     status.value = next;
   });
 }
@@ -142,7 +152,7 @@ export function connectWorker(): void {
     if (opening.value === sent?.opening) return;
     addressBreakpoints.value = [];
     watches.value = [];
-    build.value = status.value = undefined;
+    build.value = status.value = liveStatus.value = undefined;
     builtFiles.value = [];
   });
   effect(() => {

@@ -1,9 +1,12 @@
 // The choice of board and part, and the things on the board that can be seen and touched.
+import { computed } from "@preact/signals";
 import type { JSX } from "preact";
 import type { PartSummary } from "../../../src/index.ts";
-import { catalog, status, tell } from "../machine.ts";
+import { catalog, liveStatus, status, tell } from "../machine.ts";
 import { isBoardFile } from "../work/program.ts";
 import { changeProgram, program } from "../work/work.ts";
+
+const currentCpu = computed(() => status.value?.cpu);
 
 function Choices(): JSX.Element {
   const { board, cpu = "", files } = program.value;
@@ -29,7 +32,7 @@ function Choices(): JSX.Element {
         value={cpu}
         onChange={({ currentTarget }) => changeProgram({ cpu: currentTarget.value || undefined })}
       >
-        <option value="">{cpu || !status.value ? "Default part" : `MCF${status.value.cpu} (default)`}</option>
+        <option value="">{cpu || !currentCpu.value ? "Default part" : `MCF${currentCpu.value} (default)`}</option>
         {groups.map((group) => (
           <optgroup key={group} label={group}>
             {parts
@@ -52,7 +55,7 @@ function leftToRight<T>(pins: readonly T[]): [number, T][] {
 }
 
 export function Board(): JSX.Element {
-  const { leds = [], switches = [] } = status.value ?? {};
+  const { leds = [], switches = [] } = liveStatus.value ?? {};
   return (
     <section class="panel board" aria-label="Board and pins" data-panel tabIndex={-1}>
       <header>

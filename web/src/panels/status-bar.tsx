@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { formatCount, formatSeconds, sentence } from "../format.ts";
-import { build, catalog, status } from "../machine.ts";
+import { build, catalog, liveStatus, status } from "../machine.ts";
 import { origin, program, saveFailure } from "../work/work.ts";
 
 const ORIGINS = { saved: "saved", example: "example", link: "from a link", new: "not saved" };
@@ -19,7 +19,7 @@ function describeState(): [look: string, text: string] {
 
 export function StatusBar(): JSX.Element {
   const [look, text] = describeState();
-  const { instructions = 0, cycles = 0, seconds = 0, rate, cpu } = status.value ?? {};
+  const { instructions = 0, cycles = 0, seconds = 0, rate, cpu } = liveStatus.value ?? {};
   const { cyclesAreEstimates } = catalog.value.parts.find(({ name }) => name === cpu) ?? {};
   return (
     <footer class="status-bar">

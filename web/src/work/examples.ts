@@ -8,7 +8,7 @@ export interface Example {
 }
 
 /** From easy to hard. The others follow, and the page opens on the first. */
-const FIRST_EXAMPLES = ["hello", "echo", "primes", "factorial", "trap", "lights", "dot-product"];
+const FIRST_EXAMPLES = ["hello", "echo", "sort", "primes", "factorial", "trap", "lights", "dot-product"];
 
 const TEXTS = import.meta.glob<string>("../../../examples/*.{s,asm}", {
   query: "?raw",

@@ -7,7 +7,7 @@ import type { Terminal } from "./terminal.ts";
 import { crashOf } from "./views.ts";
 
 /** The least time between two reports: when an LED has changed, when the guest is busy, and when it mostly sleeps. */
-const REPORT_MS = { pins: 30, busy: 120, dozing: 500 };
+const REPORT_MS = { pins: 30, busy: 250, dozing: 500 };
 const LONGEST_SLEEP_MS = 60_000;
 
 export type State = Pick<Status, "phase" | "message" | "wantsInput" | "rate"> & { crash?: Problem };

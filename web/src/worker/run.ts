@@ -27,7 +27,8 @@ export type Move = Generator<Wait, DebugStop, void>;
 export class Run {
   readonly machine: Machine;
   readonly debug: Debugger;
-  readonly profiler: Profiler;
+  /** Only where there are lines to show its results on. */
+  readonly profiler: Profiler | undefined;
   readonly checker: Checker | undefined;
   speed: Speed = "full";
   private readonly pacer: Pacer;
@@ -43,7 +44,7 @@ export class Run {
     const { program, image, options } = built;
     this.machine = Machine.of({ image, name: program.image?.name ?? program.name }, options);
     this.debug = new Debugger(this.machine);
-    this.profiler = new Profiler(this.machine, { mode: "sampling" });
+    if (program.files.length > 0) this.profiler = new Profiler(this.machine, { mode: "sampling" });
     this.pacer = new Pacer(this.machine, { pacesIdle: true });
     if (check === "always" || (check === "start" && !program.image)) this.checker = new Checker(this.machine);
     if (check === "start") this.checkedUntil = CHECKED_INSTRUCTIONS;

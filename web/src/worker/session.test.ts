@@ -220,6 +220,15 @@ test.each([
   expect(page.status).toBeUndefined();
 });
 
+test.each(["hello", "sort", "primes", "factorial", "trap", "dot-product"])(
+  "the example %s ends with no warning",
+  async (name) => {
+    const { move, page } = open(EXAMPLES.find(({ program }) => program.name === name).program);
+    await move("run");
+    expect(page.status).toMatchObject({ phase: "ended", problems: [] });
+  },
+);
+
 test.each(EXAMPLES.map((example) => [example.program.name, example]))(
   "the example %s loads",
   (_, { program, description }) => {

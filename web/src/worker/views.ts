@@ -126,7 +126,7 @@ export function warningsOf(run: Run): Problem[] {
 }
 
 export function heatOf(run: Run): Status["heat"] {
-  if (run.built.program.files.length === 0) return undefined;
+  if (!run.profiler) return undefined;
   const lines = run.profiler.lines().flatMap((line) => {
     const place = run.toPlace(line);
     return place ? { ...place, cycles: line.cycles } : [];
