@@ -31,7 +31,8 @@ export const WORKLOADS: Workload[] = [
   { name: "search", checksum: "61bbbf3e", peers: ALL },
   { name: "flat", checksum: "98557e53", peers: ALL },
   { name: "pointers", checksum: "90561114", peers: ALL },
-  { name: "neighbours", checksum: "b0fd08f3", peers: ALL },
+  // qemu-m68k maps code read-only.
+  { name: "neighbours", checksum: "b0fd08f3", peers: ["system", "host"] },
   // The host's builds of these two have no device, and serve only for the checksum.
   { name: "interrupts", checksum: "56832e54", peers: ["system"] },
   { name: "polling", checksum: "8b935fb1", peers: ["system"] },
