@@ -13,7 +13,7 @@ static uint16_t *emit_long(uint16_t *at, uint16_t opword, uint32_t value) {
 int main(void) {
   static uint16_t slots[SLOTS][SLOT_WORDS];
   uint32_t checksum = 0;
-  for (int round = 0; round < 1500 * SCALE; round++) {
+  for (int round = 0; round < 600 * SCALE; round++) {
     uint16_t *code = slots[round % SLOTS], *at = code;
     uint32_t sum = 0;
     *at++ = MOVEQ_0_D0;
