@@ -1,9 +1,9 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { InputError } from "../errors.ts";
+import { cliPath, coldfire, start } from "./testing.ts";
 import { serveFolder, type WebServer } from "./web-server.ts";
 
 const root = mkdtempSync(join(tmpdir(), "coldfire-web-"));
@@ -69,11 +69,13 @@ test("has nothing at a file's absolute path", async () => {
   expect(await ask(`/${join(root, "outside.txt")}`)).toContain(404);
 });
 
-test("says that a port is in use", async () => {
-  const { port } = new URL(server.url);
-  const failure = await serveFolder(site, Number(port)).catch((error) => error);
-  expect(failure).toBeInstanceOf(InputError);
-  expect(failure.message).toBe(
-    `port ${port} of 127.0.0.1 is in use; choose another with --port, or any free one with --port 0`,
-  );
+test("the command prints its address, and says when its port is in use", async () => {
+  const folder = join(dirname(cliPath()), "web");
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "index.html"), "the workbench");
+  const [address, port] = await start(["web", "--port", "0"]).waitFor(/http:\/\/127\.0\.0\.1:(\d+)\//);
+  expect(await (await fetch(address)).text()).toBe("the workbench");
+  const { status, stdout, stderr } = coldfire(["web", "--port", port]);
+  expect([status, stdout]).toEqual([1, ""]);
+  expect(stderr).toMatch(new RegExp(`^.*port ${port} of 127.0.0.1 is in use; choose another with --port.*\\n$`));
 });
