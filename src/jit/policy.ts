@@ -4,14 +4,14 @@ import type { Routine } from "../cpu/steps.ts";
 import { Caution, type Plan, Resumption } from "./blocks.ts";
 
 /** The price of a first translation, in interpreted cycles. */
-const BASE_PRICE = Number(globalThis.process?.env.PAT ?? 20_000);
-const PRICE_PER_STEP = Number(globalThis.process?.env.PER ?? 500);
+const BASE_PRICE = 20_000;
+const PRICE_PER_STEP = 500;
 /** Each further translation costs double, which bounds the time lost to code that keeps changing. */
 const MAX_DOUBLINGS = 8;
 /** A routine that has paid this much of its price is translated along with one that has paid in full. */
-const WARM_FRACTION = Number(globalThis.process?.env.WARM ?? 0.3);
+const WARM_FRACTION = 0.3;
 /** A translation is good enough while the guest runs this many cycles for each that it leaves to the interpreter. */
-const NEGLIGIBLE_RATIO = Number(globalThis.process?.env.NEG ?? 1000);
+const NEGLIGIBLE_RATIO = 1000;
 const LONG_REWIND = 1000;
 const TOLERATED_REFUTATIONS = 16;
 /** An eager JIT translates for nothing this many times. */
