@@ -24,7 +24,7 @@ const FIRST_TABLE_SIZE = 128;
 /** An estimate of the host's memory that the cache may hold on to before it is dropped whole. */
 const MAX_FOOTPRINT = 64 * 1024 * 1024;
 const FOOTPRINT_PER_CODE_BYTE = 12;
-const FOOTPRINT_PER_MODULE = 64 * 1024;
+const FOOTPRINT_PER_MODULE = 160 * 1024;
 /** V8 gives every instance its own copy of the table. */
 const FOOTPRINT_PER_TABLE_ROW = 24;
 
@@ -59,6 +59,14 @@ export class CodeCache implements Linker {
 
   get isFull(): boolean {
     return this.footprint > MAX_FOOTPRINT;
+  }
+
+  /**
+   * Call it when the cache is dropped. Only a full garbage collection frees compiled code, and V8 does not count that
+   * code when it times one. It does count an array, and one that is never touched takes no real memory.
+   */
+  release(): void {
+    new ArrayBuffer(this.footprint);
   }
 
   handleOf(step: Step): number {

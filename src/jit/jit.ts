@@ -45,6 +45,7 @@ export class Jit {
     interpreter.defersToJit = true;
     steps.onRoutineChange = (routine) => this.withdraw(routine);
     steps.onClear = () => {
+      this.cache?.release();
       this.cache = undefined;
       this.installed.clear();
       this.policy.clear();
@@ -183,6 +184,7 @@ export class Jit {
 
   /** Drops all translations. What is still hot soon comes back, in far fewer modules. */
   private flush(): void {
+    this.cache?.release();
     this.cache = undefined;
     this.statistics.flushes++;
     for (const routine of this.installed) {
