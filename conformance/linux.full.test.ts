@@ -1,7 +1,10 @@
 // Unmodified Linux kernels on both boards.
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { setImmediate } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
 import { Machine } from "../src/index.ts";
 import { answer, echoedData, GUEST_IP, ping } from "./linux-network.ts";
@@ -10,14 +13,15 @@ import { buildGuests, COMMAND, GUESTS, needPackages, scratchFolder } from "./sup
 const folder = scratchFolder();
 const kernel = (name: string) => join(GUESTS, "linux", `${name}.elf`);
 
-function boot(name: string, input: string, ...options: string[]) {
+/** Without `until`, the run lasts for one second of the MCF5208's time. */
+async function boot(name: string, input: string, until: string | undefined, ...options: string[]) {
   const report = join(folder, "report.json");
-  const args = [COMMAND, "run", kernel(name), "--board", name.replace("-dhcp", ""), "--report", report, ...options];
-  const { status, stdout, stderr } = spawnSync(process.execPath, [...args, "--max-cycles", "4000000000"], {
-    input,
-    encoding: "latin1",
-  });
-  expect(status, stdout + stderr).toBe(0);
+  const limits = until ? ["--until", until, "--max-cycles", "4000000000"] : ["--max-cycles", "166666666"];
+  const args = [COMMAND, "run", kernel(name), "--board", name.replace("-dhcp", ""), "--report", report];
+  const child = spawn(process.execPath, [...args, ...limits, ...options]);
+  child.stdin.end(input);
+  const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "exit")]);
+  expect(status, stdout + stderr).toBe(until ? 0 : 124);
   return { stdout, stderr, report: JSON.parse(readFileSync(report, "utf8")) };
 }
 
@@ -26,12 +30,12 @@ describe.each([
   ["mcf5208evb", "m520x", 166.67e6],
 ])("Linux on %s", (board, cpu, hertz) => {
   const session = (...options: string[]) =>
-    boot(board, "cat /proc/cpuinfo\nsleep\nspawn\ntrap\n", "--until", "child: SIGILL", ...options);
-  let first: ReturnType<typeof boot>;
+    boot(board, "cat /proc/cpuinfo\nsleep\nspawn\ntrap\n", "child: SIGILL", ...options);
+  let first: Awaited<ReturnType<typeof boot>>;
 
-  beforeAll(() => {
+  beforeAll(async () => {
     buildGuests("linux", board);
-    first = session();
+    first = await session();
   });
 
   test("reaches its prompt, where cat, sleep, spawn and trap work", () => {
@@ -44,24 +48,24 @@ describe.each([
     expect((1e6 * megahertz) / hertz).toBeCloseTo(1, 1);
   });
 
-  test("sleeps for one second of cycles", () => {
-    const cycles = (input: string) => boot(board, `${input}spawn\n`, "--until", "child: exit").report.cycles;
-    expect((cycles("sleep\n") - cycles("")) / hertz).toBeCloseTo(1, 1);
+  test("sleeps for one second of cycles", async () => {
+    const cycles = async (input: string) => (await boot(board, `${input}spawn\n`, "child: exit")).report.cycles;
+    expect(((await cycles("sleep\n")) - (await cycles(""))) / hertz).toBeCloseTo(1, 1);
   });
 
-  test.each(["jit", "interpreter"])("takes the same cycles again on the %s", (engine) => {
-    expect(session("--engine", engine)).toEqual(first);
+  test.each(["jit", "interpreter"])("takes the same cycles again on the %s", async (engine) => {
+    expect(await session("--engine", engine)).toEqual(first);
   });
 
-  test("loses no byte of a long piped input", () => {
-    const { stdout } = boot(board, `${"spawn\n".repeat(1000)}trap\n`, "--until", "child: SIGILL");
+  test("loses no byte of a long piped input", async () => {
+    const { stdout } = await boot(board, `${"spawn\n".repeat(1000)}trap\n`, "child: SIGILL");
     expect(stdout.match(/child: exit 7/g)).toHaveLength(1000);
   });
 
-  test("boots with detailed timing, in more cycles, and touches nothing that is not there", () => {
-    const { report, stderr } = session("--timing", "detailed", "--log-unmapped");
+  test("boots with detailed timing, in more cycles, and touches nothing that is not there", async () => {
+    const { report, stderr } = await session("--timing", "detailed", "--log-unmapped");
     expect(report.cycles).toBeGreaterThan(first.report.cycles);
-    expect(stderr).not.toMatch(/0x/);
+    expect(stderr).toContain("every access was answered");
   });
 });
 
@@ -71,8 +75,8 @@ describe("Linux's FEC driver", () => {
     buildGuests("linux", "mcf5208evb-dhcp");
   });
 
-  test("gets an address from the listener and answers its ping, alike on both engines", () => {
-    const [jit, interpreter] = (["jit", "interpreter"] as const).map((engine) => {
+  test("gets an address from the listener and answers its ping, alike on both engines", async () => {
+    const converse = async (engine: "jit" | "interpreter") => {
       const machine = new Machine({ board: "mcf5208evb", engine });
       const { ethernet } = machine;
       const printed = machine.console.capture();
@@ -83,7 +87,8 @@ describe("Linux's FEC driver", () => {
         if (reply) ethernet.send(reply);
       });
       machine.load(readFileSync(kernel("mcf5208evb-dhcp")));
-      machine.run({ cycles: 3 * machine.frequency });
+      // In slices, so that the test runner hears from this worker meanwhile.
+      while (machine.cycles < 3 * machine.frequency) await setImmediate(machine.run({ cycles: 1e7 }));
       expect(printed()).toMatch(new RegExp(`IP-Config: Complete.*ipaddr=${GUEST_IP.join("\\.")}.*init: ready`, "s"));
 
       const data = Uint8Array.from({ length: 1472 }, (_, index) => index * 7);
@@ -91,19 +96,19 @@ describe("Linux's FEC driver", () => {
       machine.run({ cycles: machine.frequency });
       expect(frames.map(echoedData)).toContainEqual(data);
       return { frames, instructions: machine.instructions };
-    });
-    expect(jit).toEqual(interpreter);
+    };
+    expect(await converse("jit")).toEqual(await converse("interpreter"));
   });
 
-  test("leaves a capture that tcpdump reads", () => {
+  test("leaves a capture that tcpdump reads", async () => {
     needPackages("tcpdump");
     const capture = join(folder, "boot.pcap");
-    boot("mcf5208evb-dhcp", "", "--pcap", capture, "--until", "Sending DHCP requests ...");
-    const text = execFileSync("tcpdump", ["-nr", "-"], {
+    await boot("mcf5208evb-dhcp", "", undefined, "--pcap", capture);
+    const listing = execFileSync("tcpdump", ["-nr", "-"], {
       input: readFileSync(capture),
       encoding: "utf8",
       stdio: "pipe",
     });
-    expect(text).toContain("0.0.0.0.68 > 255.255.255.255.67: BOOTP/DHCP, Request from 02:cf:52:08:00:01");
+    expect(listing).toContain("0.0.0.0.68 > 255.255.255.255.67: BOOTP/DHCP, Request from 02:cf:52:08:00:01");
   });
 });
