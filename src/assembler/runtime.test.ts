@@ -13,7 +13,7 @@ function run(source: string, input = "", cpu = "5206") {
 }
 
 // The results are those that the C standard gives.
-test.each<[string, (number | string)[], string]>([
+test.each<[string, (number | bigint | string)[], string]>([
   ["%d %i %u", [-2147483648, 0, -1], "-2147483648 0 4294967295"],
   ["%x %X %o %b %p", [0xbeef, 0xbeef, 8, 5, 0x400], "beef BEEF 10 101 0x400"],
   ["[%5d][%-5d][%05d][%-05d][%1d]", [-42, -42, -42, 42, 123], "[  -42][-42  ][-0042][42   ][123]"],
@@ -24,7 +24,10 @@ test.each<[string, (number | string)[], string]>([
   ["[%s][%6s][%-6s][%.1s][%s][%s]", ["abc", "abc", "abc", "abc", "", 0], "[abc][   abc][abc   ][a][][(null)]"],
   ["[%c][%3c][%-3c] 100%%", [65, 66, 67], "[A][  B][C  ] 100%"],
   ["%ld %hd %hhd %hx %hhu %zu", [-1, 0x1ffff, 0x180, -1, 0x1ff, 3], "-1 -1 -128 ffff 255 3"],
-  ["%lld %llx %d", [-1, -5, 0, 255, 7], "-5 ff 7"],
+  ["%lld %llx %d", [-5n, 255n, 7], "-5 ff 7"],
+  ["%lld %lld %llu", [-(2n ** 63n), 2n ** 31n, 2n ** 64n - 1n], "-9223372036854775808 2147483648 18446744073709551615"],
+  ["[%#llx][%+014lld][%lld]", [2n ** 32n, 10n ** 11n, -(2n ** 32n)], "[0x100000000][+0100000000000][-4294967296]"],
+  ["%llb", [2n ** 63n + 1n], `1${"0".repeat(62)}1`],
   ["%032b", [0x80000001], `1${"0".repeat(30)}1`],
   ["end %", [], "end "],
 ])("printf %s", (format, values, expected) => {

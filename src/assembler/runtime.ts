@@ -81,7 +81,7 @@ puts:   move.l  %d1,-(%sp)
 const PRINTF = `
 | int printf(const char *format, ...): %d %i %u %x %X %o %b %p %c %s, with C's flags, widths and precisions.
 | a0 the format, a1 the next argument, a2 to a3 the text of one field, a4 the count of characters written,
-| d3 the flags, d4 the width, d5 the precision or -1, d6 up to two characters of sign or prefix.
+| d3 the flags, d4 the width, d5 the precision or -1, d6 up to two characters of sign or prefix, a5:d2 the number.
         .equ    .LLEFT, 0               | the flags' bits, in the order of .Lflags
         .equ    .LZEROS, 1
         .equ    .LPLUS, 2
@@ -90,9 +90,10 @@ const PRINTF = `
         .equ    .LSHORT, 5
         .equ    .LBYTE, 6
         .equ    .LLONG, 7
-        .equ    .LDIGITS, 32
-printf: link.w  %a6,#-(.LDIGITS+48)
-        movem.l %d1-%d7/%a0-%a4,(%sp)
+        .equ    .LLONGLONG, 8
+        .equ    .LDIGITS, 64
+printf: link.w  %a6,#-(.LDIGITS+52)
+        movem.l %d1-%d7/%a0-%a5,(%sp)
         movea.l 8(%a6),%a0
         lea     12(%a6),%a1
         suba.l  %a4,%a4
@@ -104,7 +105,7 @@ printf: link.w  %a6,#-(.LDIGITS+48)
         bsr.w   .Lput
         bra.s   .Lnext
 .Ldone: move.l  %a4,%d0
-        movem.l (%sp),%d1-%d7/%a0-%a4
+        movem.l (%sp),%d1-%d7/%a0-%a5
         unlk    %a6
         rts
 
@@ -138,7 +139,7 @@ printf: link.w  %a6,#-(.LDIGITS+48)
         bne.s   2f
         bset    #.LLONG,%d3
         beq.s   1f
-        addq.l  #4,%a1                  | of a long long, only the low half is written
+        bset    #.LLONGLONG,%d3
         bra.s   1f
 2:      cmpi.l  #'z',%d1
         beq.s   1f
@@ -188,7 +189,11 @@ printf: link.w  %a6,#-(.LDIGITS+48)
 
 | d1 is the conversion and d7 its base.
 .Linteger:
-        move.l  (%a1)+,%d2
+        suba.l  %a5,%a5
+        btst    #.LLONGLONG,%d3
+        beq.s   1f
+        movea.l (%a1)+,%a5
+1:      move.l  (%a1)+,%d2
         cmpi.l  #'d',%d1
         beq.s   .Lsigned
         cmpi.l  #'i',%d1
@@ -203,7 +208,8 @@ printf: link.w  %a6,#-(.LDIGITS+48)
         cmpi.l  #'p',%d1
         beq.s   .Ldigits
         move.b  %d1,%d6
-        tst.l   %d2
+        move.l  %a5,%d0
+        or.l    %d2,%d0
         beq.s   2f
         btst    #.LPREFIX,%d3
         beq.s   2f
@@ -228,12 +234,20 @@ printf: link.w  %a6,#-(.LDIGITS+48)
 2:      btst    #.LPLUS,%d3
         beq.s   3f
         moveq   #'+',%d6
-3:      tst.l   %d2
+3:      move.l  %a5,%d0
+        btst    #.LLONGLONG,%d3
+        bne.s   4f
+        tst.l   %d2
+        smi     %d0
+        extb.l  %d0
+4:      tst.l   %d0
         bpl.s   .Ldigits
         neg.l   %d2
+        negx.l  %d0
+        movea.l %d0,%a5
         moveq   #'-',%d6
 
-| The digits of d2, last first, into the top of the frame.
+| The number's digits, last first, into the top of the frame.
 .Ldigits:
         movea.l %a6,%a2
         movea.l %a6,%a3
@@ -243,23 +257,23 @@ printf: link.w  %a6,#-(.LDIGITS+48)
         moveq   #'A'-10,%d0
 1:      move.l  %d0,-(%sp)
         bra.s   6f
-2:      moveq   #0,%d0                  | divide by shifting: d2 becomes the quotient and d0 the remainder
-        moveq   #31,%d1
-3:      add.l   %d2,%d2
-        addx.l  %d0,%d0
-        cmp.l   %d7,%d0
-        bcs.s   4f
-        sub.l   %d7,%d0
-        addq.l  #1,%d2
-4:      subq.l  #1,%d1
-        bpl.s   3b
+2:      move.l  %a5,%d0
+        beq.s   3f
+        move.l  %d2,-(%sp)              | the high half first, whose remainder goes into the low one
+        move.l  %d0,%d2
+        moveq   #0,%d0
+        bsr.w   .Ldivide
+        movea.l %d2,%a5
+        move.l  (%sp)+,%d2
+3:      bsr.w   .Ldivide
         moveq   #'0',%d1
         cmpi.l  #10,%d0
         bcs.s   5f
         move.l  (%sp),%d1
 5:      add.l   %d1,%d0
         move.b  %d0,-(%a2)
-6:      tst.l   %d2
+6:      move.l  %a5,%d0
+        or.l    %d2,%d0
         bne.s   2b
         addq.l  #4,%sp
         tst.l   %d5                     | the precision is the least number of digits
@@ -330,6 +344,19 @@ printf: link.w  %a6,#-(.LDIGITS+48)
 .Lput:  moveq   #.LWRITE,%d0
         trap    #15
         addq.l  #1,%a4
+        rts
+
+| Divides d0:d2 by d7, by shifting: d2 becomes the quotient and d0 the remainder.
+.Ldivide:
+        moveq   #31,%d1
+1:      add.l   %d2,%d2
+        addx.l  %d0,%d0
+        cmp.l   %d7,%d0
+        bcs.s   2f
+        sub.l   %d7,%d0
+        addq.l  #1,%d2
+2:      subq.l  #1,%d1
+        bpl.s   1b
         rts
 
 | The next character of the format in d1, with Z set at its end.
