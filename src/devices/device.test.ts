@@ -30,6 +30,20 @@ test("a write to one half of a register clears no flag in the other", () => {
   expect(rig.get("pit0.PCSR")).toBe(0x0515);
 });
 
+test("a snapshot shares no state with its device, and a restore undoes a write to any register", () => {
+  const rig = new Rig("an5206", { ram: 0x1000 });
+  const snapshot = rig.emulator.snapshot();
+  const before = structuredClone([snapshot.components, rig.board.devices()]);
+  for (let round = 0; round < 2; round++) {
+    rig.set("timer1.TRR", 5);
+    rig.set("uart1.UBG2", 2);
+    rig.type("ab");
+    rig.pass(1e5);
+    rig.emulator.restore(snapshot);
+    expect([snapshot.components, rig.board.devices()]).toEqual(before);
+  }
+});
+
 test("a wide read has its side effect once, and a debugger's has none", () => {
   const rig = new Rig("an5206", { ram: 0x1000 });
   const { space } = rig.emulator;

@@ -91,6 +91,7 @@ export abstract class Device<State extends object = object> implements Window, C
   /** By offset. */
   private readonly readers: (Register | undefined)[];
   private readonly writers: (Register | undefined)[];
+  private readonly byName = new Map<string, Register>();
   private readonly timers: Timer[] = [];
 
   constructor(
@@ -100,7 +101,7 @@ export abstract class Device<State extends object = object> implements Window, C
   ) {
     this.name = wiring.name;
     this.waitStates = wiring.waitStates;
-    this.state = structuredClone(resetState);
+    this.state = copyData(resetState);
     this.readers = new Array(size).fill(undefined);
     this.writers = new Array(size).fill(undefined);
   }
@@ -150,7 +151,7 @@ export abstract class Device<State extends object = object> implements Window, C
   reset(): void {
     for (const register of this.registers) register.value = register.resetValue;
     for (const timer of this.timers) timer.cancel();
-    this.state = structuredClone(this.resetState);
+    this.state = copyData(this.resetState);
     this.afterReset();
     this.update();
   }
@@ -160,14 +161,19 @@ export abstract class Device<State extends object = object> implements Window, C
     return {
       registers: Object.fromEntries(changed.map(({ name, value }) => [name, value])),
       pins: this.ports.map(({ input }) => input),
-      state: structuredClone(this.state),
+      state: copyData(this.state),
     };
   }
 
   restore({ registers, pins, state }: DeviceSnapshot<State>): void {
-    for (const register of this.registers) register.value = registers[register.name] ?? register.resetValue;
+    for (const register of this.registers) register.value = register.resetValue;
+    // Few registers differ from their reset values, so only those are looked up.
+    for (const name in registers) {
+      const register = this.byName.get(name);
+      if (register) register.value = registers[name];
+    }
     for (const [index, port] of this.ports.entries()) port.input = pins[index];
-    this.state = structuredClone(state);
+    this.state = copyData(state);
   }
 
   protected get now(): number {
@@ -185,6 +191,7 @@ export abstract class Device<State extends object = object> implements Window, C
   protected register(name: string, offset: number, size: Size, options: RegisterOptions = {}): Register {
     const register = new Register(name, offset, size, options);
     this.registers.push(register);
+    this.byName.set(name, register);
     if (options.access !== "write") this.readers.fill(register, offset, offset + size);
     if (options.access !== "read") this.writers.fill(register, offset, offset + size);
     return register;
@@ -210,6 +217,15 @@ export abstract class Device<State extends object = object> implements Window, C
 /** Sets a timer, unless it is set for that cycle already: each change costs a look at all of them. */
 export function schedule(timer: Timer, cycle: number): void {
   if (timer.due !== cycle) timer.set(cycle);
+}
+
+/** A deep copy of plain data. `structuredClone` would take most of a restore's time. */
+function copyData<T>(data: T): T {
+  if (typeof data !== "object" || data === null) return data;
+  if (Array.isArray(data)) return data.map(copyData) as T;
+  const copy = { ...data };
+  for (const key in copy) copy[key] = copyData(copy[key]);
+  return copy;
 }
 
 function touched(table: readonly (Register | undefined)[], offset: number, size: Size): Register[] {
