@@ -1,5 +1,5 @@
 // Builds an emulator from a board's definition.
-import type { ResetCause } from "../devices/device.ts";
+import type { Device, ResetCause } from "../devices/device.ts";
 import { Fec } from "../devices/fec.ts";
 import { Uart } from "../devices/uart.ts";
 import { hex } from "../hex.ts";
@@ -52,6 +52,8 @@ export interface Board extends Panel {
   readonly hasConsoleUart: boolean;
   /** Console input would raise an interrupt, so a guest in STOP may be waiting for it. */
   readonly inputCanInterrupt: boolean;
+  /** And no mask holds that interrupt back at present. */
+  readonly inputCanWake: boolean;
   /** That of the first Ethernet controller. */
   readonly ethernet: EthernetPort | undefined;
   /** The guest has reset the chip. */
@@ -102,12 +104,19 @@ export function buildBoard(definition: BoardDefinition, options: BoardOptions = 
     hostCalls: { semihosting: true, dbug: true, ...definition.hostCalls },
     hasConsoleUart: definition.devices?.some((device) => device.console) ?? false,
     get inputCanInterrupt() {
-      return chip.devices.some((device) => device instanceof Uart && device.awaitsConsole);
+      return chip.devices.some(awaitsConsole);
+    },
+    get inputCanWake() {
+      return chip.devices.some((device) => awaitsConsole(device) && chip.couldInterrupt(device));
     },
     ethernet: chip.devices.find((device) => device instanceof Fec),
     resetHooks: chip.resetHooks,
     devices: () => chip.views(),
   };
+}
+
+function awaitsConsole(device: Device): boolean {
+  return device instanceof Uart && device.awaitsConsole;
 }
 
 /** Gives the main RAM. */

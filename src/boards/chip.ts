@@ -1,4 +1,5 @@
 // A board's devices, and what joins them: the interrupt lines and the reset line.
+import { Sr } from "../cpu/status.ts";
 import type { Device, ResetCause, Wiring } from "../devices/device.ts";
 import { DEVICE_TYPES } from "../devices/device-types.ts";
 import { InterruptController } from "../devices/interrupt-controller.ts";
@@ -51,6 +52,16 @@ export class Chip {
       name,
       this.devices.map((known) => known.name),
     );
+  }
+
+  /** Whether a request from the device would get past the interrupt controller and the processor's present mask. */
+  couldInterrupt(device: Device): boolean {
+    const { controller } = this;
+    const source = this.definitions[this.devices.indexOf(device)].interrupt;
+    if (!controller || source === undefined) return false;
+    const level = controller.levelOf(source);
+    // No mask holds level 7 back, but it takes an edge.
+    return level === 7 ? controller.level < 7 : level > (this.emulator.cpu.sr & Sr.InterruptMask) >> 8;
   }
 
   views(): DeviceView[] {

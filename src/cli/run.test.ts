@@ -161,11 +161,22 @@ describe("the console", () => {
     expect(await ended).toEqual({ status: 0, stdout: "xonetwo.", stderr: "" });
   });
 
+  test("a UART at level 7 ends a STOP with the mask at 7, and --stats says that the input was live", async () => {
+    const source = `_start: lea woken,%a0; move.l %a0,4*31; lea 0x10000000,%a0
+      move.b #0x9c,%d0; move.b %d0,0x1f(%a0); clr.w 0x36(%a0); moveq #2,%d0; move.b %d0,0x154(%a0)
+      moveq #0x13,%d0; moveq #'y',%d1; trap #15; stop #0x2700; woken: halt`;
+    const { child, waitFor, ended } = start(["run", "p.s", "--board", "an5206", "--stats"], scratch({ "p.s": source }));
+    await waitFor(/y/);
+    child.stdin.write("a");
+    expect(await ended).toMatchObject({ status: 0, stderr: expect.stringMatching(/^input: +live/m) });
+  });
+
   test.each([
     [ECHO, ["--timeout", "0.2"], 124],
     [SERIAL_ECHO, ["--timeout", "0.2"], 124],
     [SERIAL_ECHO, ["--max-cycles", "1e6"], 124],
     ["tst.b 0x10000144; stop #0x2000", [], 126],
+    ["moveq #2,%d0; move.b %d0,0x10000154; stop #0x2000", [], 126],
   ])("an open, silent pipe hangs nothing (%#)", async (source, limit, status) => {
     const { ended } = start(["run", "p.s", "--board", "an5206", ...limit], scratch({ "p.s": source }));
     expect((await ended).status).toBe(status);

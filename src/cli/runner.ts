@@ -5,7 +5,6 @@ import type { Machine } from "../api/machine.ts";
 import { Pacer } from "../api/pacer.ts";
 import { describePlace, describeUnknownCall, formatReport } from "../api/report.ts";
 import type { Stop } from "../api/types.ts";
-import { Sr } from "../cpu/status.ts";
 import { ExitStatus } from "./exit-status.ts";
 import { GuestInput } from "./guest-input.ts";
 import { GuestOutput, TextFinder } from "./guest-output.ts";
@@ -105,6 +104,11 @@ export class Runner {
     }
   }
 
+  /** Whether input has come at the host's pace, so that another run may count other cycles. */
+  get hasLiveInput(): boolean {
+    return this.input?.isLive ?? false;
+  }
+
   /** Ends the run after this slice. */
   interrupt(signal: Signal = "SIGINT"): void {
     this.signal ??= signal;
@@ -126,8 +130,9 @@ export class Runner {
   private get awaitsConsole(): boolean {
     const { board, emulator } = this.core;
     const { cpu, console } = emulator;
-    const isDeaf = cpu.status === "stopped" && (cpu.sr & Sr.InterruptMask) === Sr.InterruptMask;
-    return (this.input?.isLive ?? true) && board.inputCanInterrupt && !console.hasEnded && !isDeaf;
+    // A guest that runs may yet lower its masks before it stops.
+    const listens = cpu.status === "stopped" ? board.inputCanWake : board.inputCanInterrupt;
+    return (this.input?.isLive ?? true) && listens && !console.hasEnded;
   }
 
   private judgeOutput(): Outcome<never> | undefined {
@@ -144,8 +149,9 @@ export class Runner {
         return undefined;
       case "idle": {
         if (this.awaitsConsole) return undefined;
-        const { board, emulator } = this.core;
-        const notes = board.inputCanInterrupt && emulator.console.hasEnded ? ["the console's input has ended"] : [];
+        const { board } = this.core;
+        const why = board.inputCanWake ? "the console's input has ended" : "the console UART's interrupt is masked";
+        const notes = board.inputCanInterrupt ? [why] : [];
         const report = formatReport(this.core, "STOP with nothing to wake it", (cpu.pc - 4) >>> 0, notes);
         return { reason: "crash", exitStatus: ExitStatus.Crash, message: `crash: ${report}` };
       }

@@ -94,7 +94,11 @@ function formatSeconds(seconds: number): string {
   return seconds >= 1e-3 ? `${(seconds * 1e3).toFixed(2)} ms` : `${(seconds * 1e6).toFixed(2)} us`;
 }
 
-function formatStats({ machine, milliseconds }: Runner, outcome: Outcome, instructionsBefore: number): string {
+function formatStats(
+  { machine, milliseconds, hasLiveInput }: Runner,
+  outcome: Outcome,
+  instructionsBefore: number,
+): string {
   const { part } = coreOf(machine).emulator.cpu;
   const { instructions, cycles, frequency } = machine;
   const speed = (instructions - instructionsBefore) / milliseconds / 1000;
@@ -105,6 +109,7 @@ function formatStats({ machine, milliseconds }: Runner, outcome: Outcome, instru
     cycles: cyclesAreEstimates(part) ? `${cycles} (an estimate: the timing tables are the V2 core's)` : cycles,
     "guest time": `${formatSeconds(cycles / frequency)} at ${Number((frequency / 1e6).toFixed(2))} MHz`,
     "host time": `${formatSeconds(milliseconds / 1000)}, ${speed.toFixed(1)} million instructions a second`,
+    ...(hasLiveInput && { input: "live, so the counts may depend on when it came; a file gives the same every time" }),
   };
   return Object.entries(rows)
     .map(([name, value]) => `${`${name}:`.padEnd(14)}${value}`)

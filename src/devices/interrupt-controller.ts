@@ -16,6 +16,9 @@ export abstract class InterruptController<State extends object = object>
 
   abstract acknowledge(level: number): number;
 
+  /** The level that a request from a source would have at the processor: 0 if it is masked here. */
+  abstract levelOf(source: number): number;
+
   override restore(snapshot: Parameters<Device<State>["restore"]>[0]): void {
     super.restore(snapshot);
     this.level = this.highestLevel();

@@ -43,6 +43,10 @@ export class Mcf5206Sim extends InterruptController<{ requests: number }> {
     return this.sources.get(source)?.supplyVector?.() ?? Vector.SpuriousInterrupt;
   }
 
+  levelOf(source: number): number {
+    return (this.IMR.value >> source) & 1 ? 0 : this.rank(source) >> 2;
+  }
+
   protected highestLevel(): number {
     return this.rank(this.winner()) >> 2;
   }

@@ -53,9 +53,17 @@ export class Mcf5208Intc extends InterruptController {
     return vector;
   }
 
+  levelOf(source: number): number {
+    return (this.IMR[source >> 5].value >>> source) & 1 ? 0 : this.afterLevelMask(this.ICR[source].value);
+  }
+
   protected highestLevel(): number {
     let level = 0;
     for (const source of this.activeSources()) level = Math.max(level, this.ICR[source].value);
+    return this.afterLevelMask(level);
+  }
+
+  private afterLevelMask(level: number): number {
     return level < 7 && this.CLMASK.value <= 7 && level <= this.CLMASK.value ? 0 : level;
   }
 

@@ -122,6 +122,25 @@ describe("the receiver", () => {
     expect(drain(rig)).toBe("");
   });
 
+  test.each([
+    ["an5206", "uart1", { "sim.ICR12": 0x8c, "sim.IMR": 0 }, 2, true],
+    ["an5206", "uart1", { "sim.ICR12": 0x8c, "sim.IMR": 0 }, 3, false],
+    ["an5206", "uart1", { "sim.ICR12": 0x9c, "sim.IMR": 0 }, 7, true],
+    ["an5206", "uart1", { "sim.ICR12": 0x9c }, 0, false],
+    ["mcf5208evb", "uart0", { "intc.ICR26": 7, "intc.CIMR": 26 }, 7, true],
+    ["mcf5208evb", "uart0", { "intc.ICR26": 6, "intc.CIMR": 26 }, 7, false],
+    ["mcf5208evb", "uart0", { "intc.ICR26": 6, "intc.CIMR": 26, "intc.CLMASK": 6 }, 0, false],
+    ["mcf5208evb", "uart0", { "intc.ICR26": 6 }, 0, false],
+  ])("on %s, input to %s with %o and the mask at %i ends a STOP: %s", (board, uart, settings, mask, wakes) => {
+    const rig = new Rig(board);
+    for (const [name, value] of Object.entries({ ...settings, [`${uart}.UIMR`]: 2 })) rig.set(name, value);
+    rig.execute(`stop #0x2${mask}00`);
+    expect(rig.board.inputCanWake).toBe(wakes);
+    rig.type("a");
+    const stop = rig.emulator.run({ untilCycle: 1e6 });
+    expect(stop.kind !== "idle").toBe(wakes);
+  });
+
   test("asks the host for input once, and only while it is on", () => {
     const rig = new Rig("an5206");
     let asked = 0;
