@@ -26,7 +26,7 @@ export interface Source {
 }
 
 export interface AssembleOptions {
-  /** As GCC's -mcpu spells it; 5208 by default. A `.cpu` in the source wins. */
+  /** As GCC's -mcpu spells it; 5208 by default. A `.cpu` in the source wins, with a warning if it asks for more. */
   cpu?: string;
   /** Told from each source by default. */
   dialect?: DialectName;
@@ -83,7 +83,7 @@ export function assembleObject(source: Source, options: AssembleOptions = {}, di
   };
 }
 
-function startRun({ readFile, dialect }: AssembleOptions, isRelocatable: boolean): Run {
+function startRun({ readFile, dialect, cpu }: AssembleOptions, isRelocatable: boolean): Run {
   if (dialect !== undefined && !DIALECTS.includes(dialect)) {
     throw new InputError(`unknown dialect '${dialect}'; the dialects are ${DIALECTS.join(", ")}`);
   }
@@ -91,6 +91,7 @@ function startRun({ readFile, dialect }: AssembleOptions, isRelocatable: boolean
     diagnostics: new Diagnostics(),
     budget: new Budget(),
     readFile,
+    givenPart: cpu === undefined ? undefined : findPart(cpu),
     isRelocatable,
     outputBytes: 0,
     sectionCount: 0,

@@ -15,6 +15,18 @@ test("an error says where, what, and what to do", () => {
   );
 });
 
+test.each([
+  [undefined, "5407", false],
+  ["5208", "5407", true],
+  ["5206", "5206e", true],
+  ["5208", "5206e", false],
+  ["54455", "5407", false],
+])("with the part %s chosen, .cpu %s wins, and warns: %s", (cpu, asked, warns) => {
+  const { image, warnings } = assemble(`.cpu ${asked}\nnop`, { cpu });
+  expect(image.cpu).toBe(asked);
+  expect(warnings).toMatchObject(warns ? [{ line: 1, help: expect.stringContaining(`--cpu ${asked}`) }] : []);
+});
+
 test("one run finds the errors of every stage, and no others", () => {
   const errors = errorsOf(
     "bra.s 1f; bogus\nlea nowhere,%a0\nbra.s 1f; rol.l #1,%d0; 1:\nx = 1/0\n.long x\nmoveq #later,%d0\nlater = 200",

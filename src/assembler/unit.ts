@@ -25,6 +25,8 @@ export interface Run {
   readonly diagnostics: Diagnostics;
   readonly budget: Budget;
   readonly readFile: ReadFile | undefined;
+  /** The part that the user has named, if any. */
+  readonly givenPart: Part | undefined;
   /** The output is an object file, for another linker. */
   readonly isRelocatable: boolean;
   outputBytes: number;

@@ -36,9 +36,10 @@ export async function setUp(files: readonly string[], given: RunOptions): Promis
   let machine = build(options.cpu);
 
   const { loadAddress, images } = coreOf(machine).board;
+  const programChoosesPart = board === SANDBOX && options.cpu === undefined;
   const programs = await readPrograms(
     files,
-    { ...options, cpu: machine.cpu },
+    { ...options, cpu: programChoosesPart ? undefined : machine.cpu },
     board === SANDBOX ? undefined : loadAddress,
     inputs,
   );
@@ -48,7 +49,7 @@ export async function setUp(files: readonly string[], given: RunOptions): Promis
     programs.push({ name, image: readImage(readInput(name), { name, loadAddress: address }) });
   }
   const asked = programs.find(({ image }) => image.cpu)?.image.cpu;
-  if (board === SANDBOX && options.cpu === undefined && asked && asked !== machine.cpu) machine = build(asked);
+  if (programChoosesPart && asked && asked !== machine.cpu) machine = build(asked);
 
   if (programs.length > 0) machine.load(programs, { entry: parseEntry(options.entry) });
   if (options.allowDir) {

@@ -95,6 +95,14 @@ export function findPart(name: string): Part {
   throw new InputError(`unknown ColdFire part '${name}'; name it as GCC's -mcpu does: ${examples.join(", ")}`);
 }
 
+/** Whether a part has every instruction of another. Code for the MAC runs on the EMAC. */
+export function runsCodeFor({ features }: Part, other: Part): boolean {
+  const has = (feature: Feature): boolean => features.has(feature) || (feature === "mac" && features.has("emac"));
+  // ISA_C holds all that the other two revisions added.
+  const isInIsaC = (feature: Feature): boolean => feature === "isaAPlus" || feature === "isaB";
+  return [...other.features].every((feature) => has(feature) || (isInIsaC(feature) && has("isaC")));
+}
+
 export function isaName({ features }: Part): string {
   if (features.has("isaC")) return "ISA_C";
   if (features.has("isaB")) return "ISA_B";

@@ -1,7 +1,7 @@
 // Directives that steer the assembler itself.
 import { InputError } from "../../errors.ts";
 import { decodeText } from "../../formats/text.ts";
-import { findPart } from "../../isa/parts.ts";
+import { findPart, runsCodeFor } from "../../isa/parts.ts";
 import { Problem } from "../diagnostics.ts";
 import { parseConstant, parseExpression } from "../expression.ts";
 import { defineMacro, iterate, repeat } from "../macros.ts";
@@ -23,6 +23,14 @@ const selectPart: Directive = (unit, scanner) => {
   } catch (error) {
     throw error instanceof InputError ? scanner.problem(error.message, start) : error;
   }
+  // The directive wins, as in GNU as: a source may hold code for several parts, and choose as it runs.
+  const { givenPart, diagnostics } = unit.run;
+  if (!givenPart || runsCodeFor(givenPart, unit.part)) return;
+  diagnostics.warn(
+    `this allows instructions of the ${unit.part.name} that the chosen part, the ${givenPart.name}, does not have`,
+    scanner.place(start),
+    `take this line out to have them refused, or use --cpu ${unit.part.name}`,
+  );
 };
 
 function unopened(opener: string): Directive {

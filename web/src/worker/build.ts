@@ -51,7 +51,11 @@ export function buildProgram(program: Program): { built?: Built; report: Build }
       const { name, bytes } = program.image;
       image = readImage(bytes, { name, loadAddress: program.image.loadAddress ?? loadAddress });
     } else {
-      const assembly = assembleSources(program, cpu, program.board === DEFAULT_BOARD ? undefined : loadAddress);
+      // The sandbox takes its part and its addresses from the program.
+      const assembly =
+        program.board === DEFAULT_BOARD
+          ? assembleSources(program, program.cpu, undefined)
+          : assembleSources(program, cpu, loadAddress);
       image = assembly.image;
       report.problems = assembly.warnings.map(toProblem);
       addListing(report, assembly);
@@ -112,7 +116,7 @@ function factsOf(options: MachineOptions): { cpu: string; loadAddress: number } 
 }
 
 /** A source that another includes is not linked as well. That only shows once the other has been read. */
-function assembleSources({ files }: Program, cpu: string, origin: number | undefined): Assembly {
+function assembleSources({ files }: Program, cpu: string | undefined, origin: number | undefined): Assembly {
   const included = new Set<string>();
   const readFile = (path: string, from: string): { name: string; bytes: Uint8Array } | undefined => {
     const file = files.find(({ name }) => name === path) ?? files.find(({ name }) => name === baseName(path));
