@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { MAX_BREAKPOINTS } from "../debug/limits.ts";
 import { FACTORIALS, machineFor } from "../debug/testing.ts";
-import { Debugger, type MachineOptions } from "../index.ts";
+import { Debugger, type MachineOptions, Pacer } from "../index.ts";
 import { coreOf } from "./core.ts";
 
 function debugging(text = FACTORIALS, options: MachineOptions = {}) {
@@ -38,6 +38,40 @@ describe.each(["interpreter", "eager-jit"] as const)("%s", (engine) => {
     while (debug.continueBack().reason === "breakpoint") back.push(machine.registers.d0);
     expect(back).toEqual([1, 2, 6, 24, 120]);
     expect(machine.cycles).toBe(0);
+  });
+
+  test("watchpoints see what a host call reads and writes, in both directions", () => {
+    const { machine, debug, here } = debugging(
+      `_start: moveq #4,%d0; move.l #reading,%d1; bsr.s call; moveq #5,%d0; move.l #writing,%d1; bsr.s call; halt
+      .balignw 4,0x4e71; call: nop; request: halt; .long 0x4e7bf000; served: rts
+      .data; reading: .long 0,buffer,8; writing: .long 1,buffer,8; buffer: .ascii "........"`,
+      { engine },
+    );
+    machine.console.send("abcdefgh");
+    debug.addWatchpoint("buffer+5", { kind: "access", length: 2 });
+    const seen = { address: machine.addressOf("buffer+5"), size: 2, value: 0x6667, pc: machine.addressOf("request") };
+    const write = { access: { ...seen, kind: "write", oldValue: 0x2e2e } };
+    const read = { access: { ...seen, kind: "read" } };
+    expect([debug.continue(), here(), debug.continue()]).toMatchObject([write, "served", read]);
+    expect(debug.continue().reason).toBe("halt");
+    expect([debug.continueBack(), debug.continueBack(), here()]).toMatchObject([read, write, "request"]);
+    expect(machine.memory.read16("buffer+5")).toBe(0x2e2e);
+  });
+
+  test.each([false, true])("a watchpoint sees DMA while the guest waits in STOP (paced: %s)", (isPaced) => {
+    const { machine, debug } = debugging(
+      `_start: lea 0xfc030000,%a0; lea ring,%a1; move.l %a1,0x180(%a0); move.l #0x100,%d0; move.l %d0,0x188(%a0)
+      move.l #0x05ee0004,%d0; move.l %d0,0x84(%a0); moveq #2,%d0; move.l %d0,0x24(%a0); move.l %d0,0x10(%a0); stop #0x2700
+      .data; .balign 16; buffer: .skip 256; ring: .word 0xa000,0; .long buffer`,
+      { engine, board: "mcf5208evb" },
+    );
+    debug.addWatchpoint("buffer+4", { length: 4 });
+    expect(debug.continue().reason).toBe("idle");
+    machine.ethernet?.send(Uint8Array.from({ length: 60 }, (_, index) => (index < 6 ? 0xff : index)));
+    const stop = isPaced ? new Pacer(machine).advance(60_000, (limits) => debug.resume(limits)).stop : debug.resume();
+    const hit = { reason: "watchpoint", access: { value: 0xffff_0607, oldValue: 0 } };
+    expect(stop).toMatchObject(hit);
+    expect([debug.continueBack(), machine.memory.read32("buffer+4")]).toMatchObject([hit, 0]);
   });
 
   test("a watchpoint stops after the write, and before it on the way back", () => {

@@ -128,6 +128,7 @@ export class Breakpoints {
         kind,
         start,
         end: start + length,
+        seesBlocks: true,
         onAccess: (address, size, value) => this.onAccess(site(), kind, address, size, value),
       }),
     );

@@ -27,7 +27,7 @@ export interface Access {
   readonly value: number;
   /** What was there before. Undefined for a device that cannot be read without a side effect. */
   readonly oldValue: number | undefined;
-  /** The instruction that made the access. */
+  /** The instruction that made the access. For DMA, it is where the processor was. */
   readonly pc: number;
 }
 

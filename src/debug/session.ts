@@ -90,7 +90,7 @@ export class Session {
 
   cancel(): void {
     this.motion?.return({ kind: "limit" });
-    this.motion = this.news = undefined;
+    this.motion = this.news = this.breakpoints.onHit = undefined;
     this.stalls = 0;
   }
 
@@ -150,9 +150,17 @@ export class Session {
         untilIdle,
       });
       if (ending.kind === "limit" || this.isTravelling) continue;
+      if (ending.kind === "idle") this.watchWhileIdle();
       if (ending.kind === "idle" || ending.kind === "needsInput") return ending;
       this.news = ending;
     }
+  }
+
+  /** A host that paces the guest lets time pass in STOP between two stretches, and DMA goes on meanwhile. */
+  private watchWhileIdle(): void {
+    this.breakpoints.onHit = (event) => {
+      if (this.target.emulator.cpu.status === "stopped") this.news ??= { kind: "debug", event };
+    };
   }
 
   private runStretch(limits: Required<Omit<RunLimits, "untilIdle">> & RunLimits): Ending {

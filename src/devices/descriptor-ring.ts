@@ -1,6 +1,6 @@
 // The Ethernet controller's view of memory: rings of buffer descriptors, and the buffers that they point at.
 import type { AddressSpace } from "../memory/address-space.ts";
-import { Bank } from "../memory/regions.ts";
+import { readBlock, writeBlock } from "../memory/block-access.ts";
 
 const DESCRIPTOR_BYTES = 8;
 
@@ -33,15 +33,11 @@ export function nextDescriptor({ address, flags }: Descriptor, ringStart: number
 }
 
 export function readBuffer(space: AddressSpace, address: number, length: number): Uint8Array {
-  if (space.memoryLength(address, length) < length) throw new DmaFault();
-  return space.peekBytes(address, length);
+  const bytes = readBlock(space, address, length);
+  if (!bytes) throw new DmaFault();
+  return bytes;
 }
 
 export function writeBuffer(space: AddressSpace, address: number, bytes: number[]): void {
-  for (let at = address; at < address + bytes.length; ) {
-    const span = space.spanAt(at);
-    if (!(span?.region instanceof Bank) || span.region.writes !== "store") throw new DmaFault();
-    at = span.end;
-  }
-  space.pokeBytes(address, Uint8Array.from(bytes));
+  if (!writeBlock(space, address, Uint8Array.from(bytes))) throw new DmaFault();
 }

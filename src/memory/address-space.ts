@@ -25,6 +25,8 @@ export interface Watch extends Range {
   readonly kind: "read" | "write";
   /** Called after a read and before a write. A number that it returns replaces the value. */
   readonly onAccess: (address: number, size: Size, value: number) => unknown;
+  /** It also hears of host calls and DMA, whose values it cannot replace. */
+  readonly seesBlocks?: boolean;
 }
 
 /** May map memory there, and the access is tried again. Or it returns a number: the value read, or "write done". */

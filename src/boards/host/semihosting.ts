@@ -2,7 +2,7 @@
 import { Slot } from "../../cpu/core.ts";
 import type { HookVerdict } from "../../cpu/processor.ts";
 import type { Emulator } from "../../machine/emulator.ts";
-import { Bank } from "../../memory/regions.ts";
+import { isWritable, readBlock, writeBlock } from "../../memory/block-access.ts";
 import type { Descriptors } from "./descriptors.ts";
 import { Errno, type FileStatus, Refusal } from "./file-io.ts";
 import { MAX_PATH_BYTES } from "./limits.ts";
@@ -46,6 +46,8 @@ export class Semihosting {
   serve(address: number): HookVerdict {
     const { cpu } = this.emulator;
     const request = cpu.get(0);
+    // A watchpoint names the instruction at the PC as the one that made the access.
+    cpu.pc = address;
     if (request === Request.Exit) this.emulator.stop({ kind: "exit", status: cpu.get(1) });
     else if (request === Request.InitSim) this.provideStack();
     else if (this.answer(request, cpu.get(1) >>> 0) === "retry") return "retry";
@@ -56,7 +58,7 @@ export class Semihosting {
   /** A linker script that leaves the stack to the simulator gives it no place. D1 is the heap's limit. */
   private provideStack(): void {
     const { cpu } = this.emulator;
-    if (this.isWritable((cpu.get(Slot.A7) - 4) >>> 0, 4)) return;
+    if (isWritable(this.emulator.space, (cpu.get(Slot.A7) - 4) >>> 0, 4)) return;
     const top = this.stackTop() | 0;
     cpu.set(1, top);
     cpu.set(Slot.A7, top);
@@ -73,7 +75,7 @@ export class Semihosting {
     }
     if (result === "retry") return result;
     const reply = longwords(request === Request.Lseek ? [...halves(result), errno] : [result, errno]);
-    if (this.isWritable(block, reply.length)) this.store(block, reply);
+    writeBlock(this.emulator.space, block, reply);
     return undefined;
   }
 
@@ -118,7 +120,7 @@ export class Semihosting {
 
   private read(descriptor: number, address: number, length: number): number | "retry" {
     // Before the read, so that no input is lost.
-    if (!this.isWritable(address, length)) fault();
+    if (!isWritable(this.emulator.space, address, length)) fault();
     const bytes = this.descriptors.read(descriptor, length);
     if (bytes === "retry") return bytes;
     this.store(address, bytes);
@@ -140,23 +142,11 @@ export class Semihosting {
   }
 
   private load(address: number, length: number): Uint8Array {
-    const { space } = this.emulator;
-    return space.memoryLength(address, length) === length ? space.peekBytes(address, length) : fault();
+    return readBlock(this.emulator.space, address, length) ?? fault();
   }
 
   private store(address: number, bytes: Uint8Array): 0 {
-    if (!this.isWritable(address, bytes.length)) fault();
-    this.emulator.space.pokeBytes(address, bytes);
-    return 0;
-  }
-
-  private isWritable(address: number, length: number): boolean {
-    for (let at = address; at < address + length; ) {
-      const span = this.emulator.space.spanAt(at);
-      if (!(span?.region instanceof Bank) || span.region.writes !== "store") return false;
-      at = span.end;
-    }
-    return true;
+    return writeBlock(this.emulator.space, address, bytes) ? 0 : fault();
   }
 }
 

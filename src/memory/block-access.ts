@@ -1,0 +1,43 @@
+// Whole buffers that a host call or a DMA controller moves for the guest. They reach memory only, and no device.
+import type { Size } from "../isa/operand.ts";
+import type { AddressSpace, Watch } from "./address-space.ts";
+import { Bank } from "./regions.ts";
+
+/** Undefined unless all of it is RAM or ROM. */
+export function readBlock(space: AddressSpace, address: number, length: number): Uint8Array | undefined {
+  if (space.memoryLength(address, length) < length) return undefined;
+  const bytes = space.peekBytes(address, length);
+  showToWatches(space, "read", address, bytes);
+  return bytes;
+}
+
+/** False, and nothing written, unless all of it is RAM. */
+export function writeBlock(space: AddressSpace, address: number, bytes: Uint8Array): boolean {
+  if (!isWritable(space, address, bytes.length)) return false;
+  showToWatches(space, "write", address, bytes);
+  return space.pokeBytes(address, bytes);
+}
+
+export function isWritable(space: AddressSpace, address: number, length: number): boolean {
+  for (let at = address; at < address + length; ) {
+    const span = space.spanAt(at);
+    if (!(span?.region instanceof Bank) || span.region.writes !== "store") return false;
+    at = span.end;
+  }
+  return true;
+}
+
+/** A watch sees the bytes that it covers, as longwords as far as they go. */
+function showToWatches(space: AddressSpace, kind: Watch["kind"], address: number, bytes: Uint8Array): void {
+  for (const watch of space.watches.items) {
+    if (watch.kind !== kind || !watch.seesBlocks) continue;
+    const end = Math.min(watch.end, address + bytes.length);
+    for (let at = Math.max(watch.start, address); at < end; ) {
+      const size: Size = end - at >= 4 ? 4 : end - at >= 2 ? 2 : 1;
+      const piece = bytes.subarray(at - address, at - address + size);
+      const value = piece.reduce((high, byte) => high * 256 + byte);
+      watch.onAccess(at, size, value);
+      at += size;
+    }
+  }
+}
