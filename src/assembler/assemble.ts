@@ -3,7 +3,7 @@ import { InputError } from "../errors.ts";
 import type { Image } from "../formats/image.ts";
 import { SPECIAL_NAMES } from "../isa/operand.ts";
 import { DEFAULT_PART_NAME, findPart } from "../isa/parts.ts";
-import { type Diagnostic, Diagnostics } from "./diagnostics.ts";
+import { type Diagnostic, Diagnostics, startOfFile } from "./diagnostics.ts";
 import { detectDialect } from "./dialect.ts";
 import { parseConstant } from "./expression.ts";
 import { MAX_SOURCE_LENGTH } from "./limits.ts";
@@ -11,7 +11,7 @@ import { link } from "./link.ts";
 import { type ListingLine, listingOf } from "./listing.ts";
 import { DIALECTS, type DialectName, REGISTER_NUMBERS } from "./names.ts";
 import { writeObject } from "./object.ts";
-import { Budget, cleanText } from "./reader.ts";
+import { Budget, cleanText, occurrences } from "./reader.ts";
 import { Resolver } from "./resolve.ts";
 import { Scanner } from "./scanner.ts";
 import { readSource } from "./statement.ts";
@@ -51,6 +51,7 @@ export function assemble(sources: string | Source | Source[], options: AssembleO
   const { origin } = options;
   if (origin !== undefined && origin !== origin >>> 0) throw new InputError(`the origin ${origin} is not an address`);
   const run = startRun(options, false);
+  checkLengths(list, run.diagnostics);
   const units = list.map((source) => readUnit(run, source, options));
   const resolver = new Resolver(units, (name, text) => readUnit(run, { name, text }, { cpu: "5206", dialect: "gnu" }));
   const image = link(units, resolver, origin);
@@ -97,6 +98,18 @@ function startRun({ readFile, dialect, cpu }: AssembleOptions, isRelocatable: bo
     sectionCount: 0,
     fixupCount: 0,
   };
+}
+
+/** Sources that are too long together are refused before the time and memory for the first of them are spent. */
+function checkLengths(sources: readonly Source[], diagnostics: Diagnostics): void {
+  const budget = new Budget();
+  for (const { name, text } of sources) {
+    try {
+      budget.read(text.length, occurrences(text, "\n"));
+    } catch (thrown) {
+      diagnostics.caught(thrown, startOfFile(name));
+    }
+  }
 }
 
 function readUnit(run: Run, source: Source, { cpu, dialect, defines = {} }: AssembleOptions): Unit {

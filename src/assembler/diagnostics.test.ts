@@ -125,7 +125,7 @@ describe("limits", () => {
     ["parentheses", `.long ${"(".repeat(9999)}1`, "nested too deeply: the limit is 500 levels"],
     ["a long sum", `.long ${"x+".repeat(99999)}x; x:`, "nested too deeply: the limit is 500 levels"],
     ["a chain of symbols", `${chain}.long s0`, "nested too deeply: the limit is 500 levels"],
-    ["addresses", `x: .byte ${"x,".repeat(1_000_000)}x`, "too many values depend on addresses: the limit is 1,000,000"],
+    ["addresses", `x: .byte ${"x,".repeat(500_000)}x`, "too many values depend on addresses: the limit is 500,000"],
     ["sections", ".macro m; .section s\\@; .endm; .rept 40000; m; .endr", "too many sections: the limit is 30,000"],
     ["a size that depends on itself", "1: .skip 2f-1b+1; 2:", "do not settle: the limit is 100 passes"],
     ["errors", "bogus\n".repeat(600), "too many errors: the limit is 500"],

@@ -67,6 +67,11 @@ export function overLimit(what: string, limit: number, unit = "", help?: string)
   return new LimitProblem(`${what}: the limit is ${amount}${unit && ` ${unit}`}`, undefined, help);
 }
 
+/** The place of a message about a whole file. */
+export function startOfFile(file: string): Line {
+  return { file, number: 0, text: "", code: "", column: 0, caller: undefined };
+}
+
 export function wholeLine(line: Line): Place {
   return { line, start: Math.max(line.code.search(/\S/), 0), end: line.code.trimEnd().length };
 }

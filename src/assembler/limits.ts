@@ -16,7 +16,7 @@ export const MAX_INCLUDE_DEPTH = 64;
 /** Parentheses and operators inside one another, and symbols that are defined by later symbols. */
 export const MAX_EXPRESSION_DEPTH = 500;
 /** Instructions and data values that refer to an address, and so must wait for the layout. */
-export const MAX_FIXUPS = 1_000_000;
+export const MAX_FIXUPS = 500_000;
 export const MAX_SECTIONS = 30_000;
 /** Passes over sizes that depend on addresses. */
 export const MAX_LAYOUT_PASSES = 100;

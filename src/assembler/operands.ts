@@ -45,7 +45,8 @@ export function parseOperands(unit: Unit, scanner: Scanner, mnemonic: string): S
     // The manual writes a scale factor straight after the register.
     if (scanner.peek() === "<" || scanner.peek() === ">") operands.push(parser.operand());
   } while (scanner.accept(","));
-  return operands;
+  // An array that has grown has room to spare, and an instruction that waits for the layout would keep it.
+  return operands.slice();
 }
 
 /** A register or a list of them, if one comes next. */

@@ -17,17 +17,16 @@ export class Budget {
   private expandedLength = 0;
   expandedStatements = 0;
 
-  read(length: number, statements: number): void {
+  read(length: number, statements: number, what = "the source is too long"): void {
     this.sourceLength += length;
     this.statements += statements;
-    if (this.sourceLength > MAX_SOURCE_LENGTH) throw overLimit("the source is too long", MAX_SOURCE_LENGTH, "MiB");
-    if (this.statements > MAX_STATEMENTS) throw overLimit("the source is too long", MAX_STATEMENTS, "statements");
+    if (this.sourceLength > MAX_SOURCE_LENGTH) throw overLimit(what, MAX_SOURCE_LENGTH, "MiB");
+    if (this.statements > MAX_STATEMENTS) throw overLimit(what, MAX_STATEMENTS, "statements");
   }
 
-  expand(length: number, statements: number): void {
+  expand(length: number, statements: number, what = "macros and repeats expand to too much"): void {
     this.expandedLength += length;
     this.expandedStatements += statements;
-    const what = "macros and repeats expand to too much";
     if (this.expandedLength > MAX_EXPANDED_LENGTH) throw overLimit(what, MAX_EXPANDED_LENGTH, "MiB");
     if (this.expandedStatements > MAX_EXPANDED_STATEMENTS) throw overLimit(what, MAX_EXPANDED_STATEMENTS, "statements");
   }
@@ -38,7 +37,7 @@ export function cleanText(text: string): string {
   return (end < 0 ? text : text.slice(0, end)).replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
 }
 
-function occurrences(text: string, character: string): number {
+export function occurrences(text: string, character: string): number {
   let count = 0;
   for (let at = text.indexOf(character); at >= 0 && count <= MAX_STATEMENTS; at = text.indexOf(character, at + 1))
     count++;
@@ -147,15 +146,15 @@ export class Reader {
 
   pushFile(name: string, text: string): void {
     const open = this.frames.filter(({ kind }) => kind === "file");
-    if (open.length > MAX_INCLUDE_DEPTH) {
-      const isCycle = open.some((frame) => frame.name === name);
-      throw overLimit(isCycle ? `${name} includes itself` : "includes nest too deeply", MAX_INCLUDE_DEPTH, "levels");
-    }
+    // A long file that includes itself reaches another limit before that of the depth.
+    const cycle = open.some((frame) => frame.name === name) ? `${name} includes itself` : undefined;
+    if (open.length > MAX_INCLUDE_DEPTH)
+      throw overLimit(cycle ?? "includes nest too deeply", MAX_INCLUDE_DEPTH, "levels");
     const isRepeated = this.seenFiles.has(name);
     this.seenFiles.add(name);
-    this.budget.read(text.length, 0);
+    this.budget.read(text.length, 0, cycle);
     const statements = occurrences(text, "\n") + (this.dialect === "gnu" ? occurrences(text, ";") : 0);
-    if (isRepeated) this.budget.expand(0, statements + 1);
+    if (isRepeated) this.budget.expand(0, statements + 1, cycle);
     else this.budget.read(0, statements);
     this.frames.push({ kind: "file", name, lines: this.linesOf(name, text) });
   }

@@ -111,5 +111,15 @@ export class Symbols {
 
 export function alreadyDefined(name: string, first: Line, place: Place): Problem {
   const where = first.number === 0 ? "by an option" : `at ${first.file}:${first.number}`;
-  return new Problem(`\`${name}\` is already defined ${where}`, place);
+  const { line } = place;
+  const isReadAgain =
+    !line.caller &&
+    first !== line &&
+    first.file === line.file &&
+    first.number === line.number &&
+    first.column === line.column;
+  const help = isReadAgain
+    ? `this line is read more than once, as when ${line.file} is included twice or includes itself`
+    : undefined;
+  return new Problem(`\`${name}\` is already defined ${where}`, place, help);
 }

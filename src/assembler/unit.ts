@@ -1,6 +1,6 @@
 // One source file as it is being assembled: its sections and symbols, and the means to add to them.
 import type { Part } from "../isa/parts.ts";
-import { type Diagnostics, type Line, overLimit, type Place, Problem } from "./diagnostics.ts";
+import { type Diagnostics, type Line, overLimit, type Place, Problem, startOfFile } from "./diagnostics.ts";
 import type { Frame } from "./directives/frames.ts";
 import { MAX_FIXUPS, MAX_OUTPUT_BYTES, MAX_SECTIONS } from "./limits.ts";
 import type { Macro } from "./macros.ts";
@@ -116,7 +116,7 @@ export class Unit {
     readonly dialect: DialectName,
     public part: Part,
   ) {
-    this.line = { file: name, number: 0, text: "", code: "", column: 0, caller: undefined };
+    this.line = startOfFile(name);
     this.symbols = new Symbols(dialect);
     this.reader = new Reader(dialect, run.budget, (line) =>
       run.diagnostics.error("this comment has no closing */", { line, start: 0, end: 2 }),

@@ -133,7 +133,9 @@ function addMemory(
     const isMain = !main && type === "ram" && relativeTo === undefined;
     const size = (isMain ? mainSize : undefined) ?? toNumber(memory.size);
     const writes = type === "ram" ? "store" : memory.writes === "ignore" ? "ignore" : "fault";
-    const bank = at(path, () => space.addBank({ name, base: undefined, size, writes, waitStates }));
+    // With a size from the caller, the board's definition is not to blame.
+    const blamed = mainSize === undefined ? path : [];
+    const bank = at(blamed, () => space.addBank({ name, base: undefined, size, writes, waitStates }));
     layout.place(bank, memory, path);
     if (isMain) main = { start: toNumber(address), end: toNumber(address) + size };
   }

@@ -74,7 +74,7 @@ function readAll(descriptor: number, path: string): Uint8Array {
   let bytes = new Uint8Array(checkSize(fs.fstatSync(descriptor).size) + PIECE_BYTES);
   for (let length = 0; ; ) {
     if (length === bytes.length) {
-      const larger = new Uint8Array(Math.min(4 * length, MAX_FILE_BYTES + 1));
+      const larger = new Uint8Array(4 * length < MAX_FILE_BYTES ? 4 * length : MAX_FILE_BYTES + 1);
       larger.set(bytes);
       bytes = larger;
     }

@@ -47,6 +47,8 @@ export function preprocess(path: string, text: string, options: SourceOptions): 
   if (!hasDirectives && (options.dialect ?? detectDialect(text)) !== "gnu") return text;
   const macros = [...predefined(cpu), ...Object.entries(defines).map(([name, value]) => `${name}=${value}`)];
   const flags = [
+    // Past its first error, it would take for ever over a file that includes itself twice.
+    "-Wfatal-errors",
     ...["-x", "assembler-with-cpp", "-undef", "-nostdinc", "-iquote", dirname(path)],
     ...includeDirs.flatMap((folder) => ["-I", folder]),
     ...macros.map((macro) => `-D${macro}`),

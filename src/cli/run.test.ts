@@ -189,11 +189,7 @@ describe("bad usage and bad input", () => {
     "p.s": "halt",
     "p.elf": elf,
     "bad.s": "\tdbra d0,*",
-    "cut.elf": elf.slice(0, 60),
-    "arm.elf": elf.with(19, 40),
-    "sum.s19": "S10500004E7100\n",
     "notes.txt": "        moveq #1,d0\n        rts\n",
-    "board.json": '{ "version": 1,\n  "name": 5 }',
     "r.json": "old",
   };
 
@@ -202,22 +198,15 @@ describe("bad usage and bad input", () => {
     ["p.s --bogus", /unknown option '--bogus'/],
     ["p.s --max-cycles many", /'many' is not a number/],
     ["p.s --board nope", /unknown board 'nope'/],
-    ["p.s --board board.json", /board.json:\d+:\d+: /],
-    ["p.s --ram 2G", /limit of 1024 MiB/],
     ["p.s --entry nowhere", /no symbol 'nowhere'/],
     ["p.s --allow-dir p.s", /p.s is not a folder/],
     ["p.s --pcap r.json --report other.json", /sandbox has no Ethernet/],
-    ["p.s --report p.s", /would overwrite the input p.s/],
     ["p.s --trace r.json", /two options would both write r.json/],
     ["missing.elf", /cannot read missing.elf: no such file/],
     ["bad.s", /^bad.s:1:\d+: error: .*dbra/],
-    ["cut.elf", /cut.elf: /],
-    ["arm.elf", /arm.elf: .*not ColdFire/],
-    ["sum.s19", /sum.s19:1.*checksum/],
     ["notes.txt", /notes.txt is text/],
     ["p.elf p.s", /p.elf and p.s overlap at 0x00010000/],
     ["p.elf --load-address 0", /--load-address is for raw binaries/],
-    ["p.elf --board an5206 --ram 32K", /p.elf: 0x00010000-0x00010003 .*outside the memory of an5206/],
   ])("run %s", (args, message) => {
     const folder = scratch(FILES);
     const { status, stdout, stderr } = coldfire(

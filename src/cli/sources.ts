@@ -2,7 +2,9 @@
 import { statSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import type { AssembleOptions, Assembly, Diagnostic, Source } from "../assembler/assemble.ts";
+import { MAX_SOURCE_LENGTH } from "../assembler/limits.ts";
 import { InputError } from "../errors.ts";
+import { formatSize } from "../formats/limits.ts";
 import { decodeText } from "../formats/text.ts";
 import { readInput } from "./files.ts";
 import { say } from "./messages.ts";
@@ -29,6 +31,9 @@ export async function assembleFiles(paths: readonly string[], options: SourceOpt
 
 export async function readSourceFile(path: string, options: SourceOptions): Promise<Source> {
   const bytes = readInput(path);
+  if (bytes.length > MAX_SOURCE_LENGTH) {
+    throw new InputError(`${path} is larger than the limit of ${formatSize(MAX_SOURCE_LENGTH)} for a source`);
+  }
   const text = decodeText(bytes, path);
   if (text.includes("\0")) throw new InputError(`${path} is not assembly source: it holds binary data`);
   if (!path.endsWith(".S")) return { name: path, text };

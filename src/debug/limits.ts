@@ -7,6 +7,8 @@ export const MAX_JOURNAL_BYTES = 64 * 1024 * 1024;
 export const MAX_BREAKPOINTS = 4096;
 export const MAX_WATCH_BYTES = 16 * 1024 * 1024;
 export const MAX_EXPRESSION_LENGTH = 1000;
+/** Bytes or instructions that the monitor shows at once. */
+export const MAX_SHOWN = 0x10000;
 export const MAX_BACKTRACE_FRAMES = 256;
 
 /** Between `$` and `#`. */

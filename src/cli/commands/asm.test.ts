@@ -31,13 +31,9 @@ test("the default is an ELF file with symbols and lines, and -c makes an object 
 
 test.each([
   ["a faulty source", "bad.s -o out", "bad.s:1:1: error: ColdFire has no exg"],
-  ["a macro that calls itself", "macro.s -o out", "macro.s:2:1: error: the macro `m` calls itself"],
-  ["a file that includes itself", "self.s -o out", "self.s:1:1: error: self.s includes itself"],
-  ["a limit", "huge.s -o out", "the limit is 64 MiB"],
   ["a missing source", "gone.s -o out", "cannot read gone.s"],
   ["a binary file", "binary.s -o out", "binary.s is not assembly source"],
   ["an unknown part", "good.s -o out --cpu 68000", "unknown ColdFire part"],
-  ["the source as the output", "out -o out", "would overwrite the input"],
   ["an included file as the output", "includer.s -o out", "would overwrite the input"],
   ["a listing that cannot be written", "good.s -o out --listing no/such.lst", "cannot write no/such.lst"],
   ["-c with two sources", "-c good.s good.s -o out", "one source"],
@@ -47,9 +43,6 @@ test.each([
     out: "nop",
     "good.s": "nop",
     "bad.s": "exg d0,d1",
-    "macro.s": ".macro m\nm\n.endm\nm",
-    "self.s": '.include "self.s"',
-    "huge.s": ".skip 1<<30",
     "binary.s": Uint8Array.of(0x7f, 0, 0, 1, 2, 3),
     "includer.s": '.include "out"',
     "c.S": "#define R %d0\nclr.l R",

@@ -5,12 +5,12 @@ import { saveState } from "../../api/snapshot-file.ts";
 import { formatBacktrace } from "../../debug/backtrace.ts";
 import type { WatchKind } from "../../debug/events.ts";
 import { registerName } from "../../debug/expression.ts";
+import { MAX_SHOWN } from "../../debug/limits.ts";
 import { InputError } from "../../errors.ts";
 import { writeOutput } from "../files.ts";
 import { SavedState } from "../saved-state.ts";
 import type { Monitor } from "./monitor.ts";
 
-const MAX_SHOWN = 0x10000;
 /** Only begins a move. The monitor then resumes it in slices. */
 const BEGIN = { milliseconds: 0 };
 
@@ -107,7 +107,7 @@ function help(): string[] {
 
 function countOf({ debug }: Monitor, text: string, most: number): number {
   const count = debug.evaluate(text);
-  if (count < 1 || count > most) throw new InputError(`the count must be from 1 to ${most}`);
+  if (count < 1 || count > most) throw new InputError(`the count must be from 1 to the limit of ${most}`);
   return count;
 }
 
