@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { BUSY, FACTORIALS, machineFor } from "../debug/testing.ts";
-import { Checker, Debugger, Profiler } from "../index.ts";
+import { Checker, Debugger, Machine, Profiler } from "../index.ts";
 
 const total = (rows: { cycles: number }[]): number => rows.reduce((sum, { cycles }) => sum + cycles, 0);
 
@@ -36,6 +36,22 @@ test("an exact profile counts calls, and a recursive routine's time once", () =>
   const [fact, start] = profiler.functions();
   expect(fact).toMatchObject({ name: "fact", calls: 5 + 4 + 3 + 2 + 1, totalCycles: fact.cycles });
   expect(start).toMatchObject({ name: "_start", totalCycles: machine.cycles });
+});
+
+test("a function's own subroutines are not calls of it", () => {
+  const machine = machineFor('main: pea 42; pea format; jsr printf; jsr printf; halt; format: .asciz "%d"');
+  const profiler = new Profiler(machine);
+  machine.run();
+  const [printf] = profiler.functions();
+  expect(printf).toMatchObject({ name: "printf", calls: 2, totalCycles: printf.cycles });
+});
+
+test("sampling gives code with no symbols an unsigned address", () => {
+  const machine = new Machine({ memory: [{ base: 0x8000_0000, size: 4096 }] });
+  machine.load(Uint8Array.of(0x60, 0xfe), { loadAddress: 0x8000_0000 });
+  const profiler = new Profiler(machine, { mode: "sampling" });
+  machine.run({ cycles: 100 });
+  expect(profiler.functions()).toMatchObject([{ address: 0x8000_0000 }]);
 });
 
 test("sampling finds the slow instruction of a long run, and not the one after it", () => {

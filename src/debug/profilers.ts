@@ -154,9 +154,13 @@ export class ExactRecorder extends Recorder implements Observer {
     const { frames, cpu } = this;
     // Handlers that never return would pile up without end.
     if (frames.length >= MAX_CHECKED_DEPTH) frames.splice(1, MAX_CHECKED_DEPTH / 2);
-    frames.push({ caller: this.path, routine: this.profile.routineAt(cpu.pc), slot });
+    const { routine } = this.profile.site(cpu.pc);
+    // A subroutine within the caller's own function, such as those of the runtime's printf, is no new call of it.
+    const isInner = slot !== undefined && routine === this.path.routine && routine.address !== cpu.pc;
+    const caller = isInner ? frames[frames.length - 1].caller : this.path;
+    frames.push({ caller, routine: this.profile.routineAt(cpu.pc), slot });
     this.moveTo(cpu.pc);
-    this.path.calls++;
+    if (!isInner) this.path.calls++;
   }
 
   /** Ends the calls whose return addresses are no longer on the stack. */
@@ -221,7 +225,7 @@ export class SamplingRecorder extends Recorder implements Sampler {
     const cycles = cpu.cycles - this.counted;
     const site = profile.site(this.seen.pc);
     site.cycles += cycles;
-    profile.callee(profile.root, site.routine ?? profile.routineAt(this.seen.pc & ~0xff)).cycles += cycles;
+    profile.callee(profile.root, site.routine ?? profile.routineAt((this.seen.pc & ~0xff) >>> 0)).cycles += cycles;
     this.counted = cpu.cycles;
     this.age += cycles;
   }
