@@ -10,7 +10,7 @@ import { EXCLUDED_FORMS, repairFlags } from "./qemu-exclusions.ts";
 export const SEQUENCES = 256;
 /** The image starts with 16 bytes for each sequence that short absolute addresses reach. */
 export const ORIGIN = 0x2000;
-export const RECORDS = ORIGIN + 16 * SEQUENCES;
+const RECORDS = ORIGIN + 16 * SEQUENCES;
 export const RECORD_BYTES = 0x200;
 export const CODE = RECORDS + RECORD_BYTES * SEQUENCES;
 

@@ -5,7 +5,17 @@ export { Machine } from "./api/checked-machine.ts";
 export { Debugger, type DebugStop, type MoveLimits, type StepOptions } from "./api/debugger.ts";
 export { GuestError } from "./api/guest-error.ts";
 export { Pacer, type Slice } from "./api/pacer.ts";
-export * from "./api/reference.ts";
+export {
+  type BoardSummary,
+  describeInstruction,
+  detectDialect,
+  type InstructionHelp,
+  listBoards,
+  listParts,
+  type PartSummary,
+  type Vocabulary,
+  vocabularyOf,
+} from "./api/reference.ts";
 export { loadState, saveState } from "./api/snapshot-file.ts";
 export type * from "./api/types.ts";
 export {

@@ -18,7 +18,7 @@ export function isNamePart(code: number): boolean {
   );
 }
 
-export function isSpace(code: number): boolean {
+function isSpace(code: number): boolean {
   return code <= 0x20 || code === 0xa0;
 }
 

@@ -6,7 +6,7 @@ import { decode } from "../isa/decode.ts";
 import type { Part } from "../isa/parts.ts";
 import type { Range } from "../memory/hook-list.ts";
 
-export const VECTOR_TABLE_BYTES = 1024;
+const VECTOR_TABLE_BYTES = 1024;
 const ERASED = 0xffff_ffff;
 
 export interface ResetVectors {

@@ -29,7 +29,7 @@ export function addressOf(cpu: Core, operand: Operand, size: Size): Value {
   }
 }
 
-export function sizeMask(size: Size): number {
+function sizeMask(size: Size): number {
   return (-1 >>> (32 - 8 * size)) | 0;
 }
 

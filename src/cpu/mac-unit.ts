@@ -3,7 +3,7 @@
 import { type Arithmetic, type Core, Slot, type Value, type Wide } from "./core.ts";
 import { bitOf, not } from "./flags.ts";
 
-export enum Macsr {
+enum Macsr {
   ExtensionOverflow = 0x01,
   Overflow = 0x02,
   Zero = 0x04,

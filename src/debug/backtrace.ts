@@ -66,7 +66,7 @@ export function formatBacktrace(frames: readonly StackFrame[]): string[] {
 }
 
 /** What lies at an address, if it could be an exception's frame. */
-export function readExceptionFrame({ space }: Emulator, address: number): ExceptionFrame | undefined {
+function readExceptionFrame({ space }: Emulator, address: number): ExceptionFrame | undefined {
   const [header = 0, pc] = [space.peek(address, 4), space.peek((address + 4) >>> 0, 4)];
   const format = header >>> 28;
   if (pc === undefined || format < 4 || format > 7 || header & UNUSED_SR_BITS) return undefined;

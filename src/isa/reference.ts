@@ -58,7 +58,7 @@ export function referenceFor(name: string, part?: Part): InstructionReference | 
   return { mnemonic, summary: summaryOf(forms[0]), forms: forms.map((form) => describeForm(form, part)) };
 }
 
-export function summaryOf({ mnemonic, operation, condition }: Form): string {
+function summaryOf({ mnemonic, operation, condition }: Form): string {
   const [meaning, test] = CONDITION_MEANINGS[condition];
   if (operation === "bcc") return `Goes to a label if the last result was ${meaning}: ${test}.`;
   if (operation !== "scc") return SUMMARIES[mnemonic];
@@ -66,7 +66,7 @@ export function summaryOf({ mnemonic, operation, condition }: Form): string {
   return `Sets the low byte of a data register to 0xff if the last result was ${meaning}, and else to 0: ${test}.`;
 }
 
-export function describeForm(form: Form, part?: Part): FormReference {
+function describeForm(form: Form, part?: Part): FormReference {
   const operands = form.operands.map(({ syntax }) => syntax).join(",");
   const needs = describeNeeds(form) || "all";
   return {

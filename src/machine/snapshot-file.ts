@@ -9,7 +9,7 @@ import { PAGE_BYTES } from "../memory/regions.ts";
 import type { Emulator, Snapshot } from "./emulator.ts";
 import { BadField, checkDescription, type Description, fitShape } from "./snapshot-file-checks.ts";
 
-export const SNAPSHOT_VERSION = 1;
+const SNAPSHOT_VERSION = 1;
 export const MAX_DESCRIPTION_BYTES = 16 * 1024 * 1024;
 const MAX_BANKS = 1024;
 const MAX_BLOCK_BYTES = 256 * 1024;

@@ -15,7 +15,7 @@ export function sizeOf({ suffix }: Call): number {
   return SIZES[suffix];
 }
 
-export function bytesOf(value: Integer, size: number): Uint8Array {
+function bytesOf(value: Integer, size: number): Uint8Array {
   const bytes = new Uint8Array(size);
   storeInteger(bytes, 0, size, value);
   return bytes;

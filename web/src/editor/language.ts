@@ -9,7 +9,7 @@ interface State {
   inBlockComment: boolean;
 }
 
-export const WORD = /[\w.$@]+/;
+const WORD = /[\w.$@]+/;
 const REGISTER = /^%?([ad][0-7]|sp|fp|pc|sr|ccr|usp|vbr|acc[0-3]?|macsr)\b(\.[wlu]\b)?|^%[a-z]\w*/i;
 const NUMBER = /^#?-?(0x[\da-f]+|\$[\da-f]+|%[01]+|0b[01]+|\d+)\b|^#/i;
 const STRING = /^"(\\.|[^"\\])*"?|^'[^']*'|^'\\?./;
