@@ -54,6 +54,11 @@ function leftToRight<T>(pins: readonly T[]): [number, T][] {
   return [...pins.entries()].reverse();
 }
 
+function Names({ pins }: { pins: readonly { name: string }[] }): JSX.Element {
+  const ends = new Set([pins[pins.length - 1].name, pins[0].name]);
+  return <small class="muted">{[...ends].join("…")}</small>;
+}
+
 export function Board(): JSX.Element {
   const { leds = [], switches = [] } = liveStatus.value ?? {};
   return (
@@ -75,6 +80,7 @@ export function Board(): JSX.Element {
                 title={name}
               />
             ))}
+            <Names pins={leds} />
           </div>
         )}
         {switches.length > 0 && (
@@ -91,6 +97,7 @@ export function Board(): JSX.Element {
                 onClick={() => tell("setSwitch", index, !isOn)}
               />
             ))}
+            <Names pins={switches} />
           </div>
         )}
         <button
