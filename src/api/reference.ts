@@ -52,7 +52,7 @@ export function listParts(): PartSummary[] {
   });
 }
 
-/** Takes `add` or `ADD.L`. With a part, the cycles are that part's. */
+/** Takes `add` or `ADD.L`. With a part, the forms and cycles are that part's, unless it lacks the instruction. */
 export function describeInstruction(name: string, cpu?: string): InstructionHelp | undefined {
   const found = referenceFor(name, cpu === undefined ? undefined : findPart(cpu));
   return found && { ...found, forms: found.forms.map(({ form: _, ...facts }) => facts) };

@@ -1,13 +1,14 @@
 // The registers and flags as properties.
 import { CORE_REGISTERS, type RegisterAccess, registersOf } from "../cpu/registers.ts";
 import { Sr } from "../cpu/status.ts";
+import { isSecondName } from "../isa/parts.ts";
 import type { Emulator } from "../machine/emulator.ts";
 import { checkValue } from "./checks.ts";
 import type { Flags, Registers } from "./types.ts";
 
 const FLAG_BITS = { x: Sr.Extend, n: Sr.Negative, z: Sr.Zero, v: Sr.Overflow, c: Sr.Carry };
 
-/** The object is sealed, so that a misspelt name throws when it is set. */
+/** The object is sealed, so that a misspelt name throws when it is set. Its keys list each register once. */
 export function registersView({ cpu, journal }: Emulator): Registers {
   const view = {} as Registers;
   const define = (name: string, { read, write }: RegisterAccess, enumerable: boolean): void => {
@@ -17,7 +18,8 @@ export function registersView({ cpu, journal }: Emulator): Registers {
     };
     Object.defineProperty(view, name, { enumerable, get: () => read(cpu), set });
   };
-  for (const [name, access] of Object.entries(registersOf(cpu.part))) define(name, access, true);
+  for (const [name, access] of Object.entries(registersOf(cpu.part)))
+    define(name, access, !isSecondName(cpu.part, name));
   define("sp", CORE_REGISTERS.a7, false);
   return Object.seal(view);
 }

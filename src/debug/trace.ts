@@ -7,6 +7,7 @@ import { hexDigits } from "../hex.ts";
 import type { Instruction } from "../isa/form.ts";
 import { REGISTER_NAMES } from "../isa/format.ts";
 import type { Size } from "../isa/operand.ts";
+import { isSecondName } from "../isa/parts.ts";
 import { EXCEPTION_CYCLES } from "../isa/timing.ts";
 import type { Unhook } from "../memory/hook-list.ts";
 import { instructionText, type Target } from "./target.ts";
@@ -38,7 +39,7 @@ export class Tracer implements Observer {
     const { cpu, journal } = target.emulator;
     this.cpu = cpu;
     this.rareRegisters = Object.entries(registersOf(cpu.part))
-      .filter(([name]) => !(name in CORE_REGISTERS))
+      .filter(([name]) => !(name in CORE_REGISTERS) && !isSecondName(cpu.part, name))
       .map(([name, access]) => ({ name, access, value: 0 }));
     this.unhook = journal.whileLive(() => {
       this.changes(true);

@@ -103,6 +103,12 @@ export function runsCodeFor({ features }: Part, other: Part): boolean {
   return [...other.features].every((feature) => has(feature) || (isInIsaC(feature) && has("isaC")));
 }
 
+/** Whether this is another name for a control register that the part lists earlier. */
+export function isSecondName({ controlRegisters }: Part, name: string): boolean {
+  const first = Object.keys(controlRegisters).find((other) => controlRegisters[other] === controlRegisters[name]);
+  return first !== undefined && first !== name;
+}
+
 export function isaName({ features }: Part): string {
   if (features.has("isaC")) return "ISA_C";
   if (features.has("isaB")) return "ISA_B";

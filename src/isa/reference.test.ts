@@ -61,3 +61,10 @@ test("the fields cover every bit of an instruction once", () => {
     if (length) expect(fields?.map(({ bits }) => bits || "?").join("")).toBe(digits.slice(0, 8 * length));
   }
 });
+
+test("for a part, help has only that part's forms, unless it has none", () => {
+  const needs = (name: string, cpu: string) => referenceFor(name, findPart(cpu))?.forms.map(({ parts }) => parts);
+  expect(new Set(needs("cmp", "5206"))).toEqual(new Set(["all"]));
+  expect(new Set(needs("mac", "5206e"))).toEqual(new Set(["the MAC"]));
+  expect(needs("mvz", "5206")).toEqual(["ISA_B or ISA_C", "ISA_B or ISA_C"]);
+});

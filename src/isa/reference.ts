@@ -50,12 +50,14 @@ export function mnemonics(): string[] {
   return [...new Set(FORMS.map(({ mnemonic }) => mnemonic))].sort();
 }
 
-/** Takes `add` or `ADD.L`. With a part, the cycles are that part's, where it has the form. */
+/** Takes `add` or `ADD.L`. With a part, the forms and cycles are that part's, unless it has none. */
 export function referenceFor(name: string, part?: Part): InstructionReference | undefined {
   const [mnemonic] = name.toLowerCase().split(".");
   const forms = FORMS.filter((form) => form.mnemonic === mnemonic);
   if (forms.length === 0) return undefined;
-  return { mnemonic, summary: summaryOf(forms[0]), forms: forms.map((form) => describeForm(form, part)) };
+  const own = forms.filter((form) => part && partHas(part, form));
+  const shown = own.length > 0 ? own : forms;
+  return { mnemonic, summary: summaryOf(forms[0]), forms: shown.map((form) => describeForm(form, part)) };
 }
 
 function summaryOf({ mnemonic, operation, condition }: Form): string {

@@ -132,7 +132,7 @@ export class Views {
   }
 
   private get registerNames(): string[] {
-    return Object.keys(this.machine.registers).filter((name) => name !== "sp");
+    return Object.keys(this.machine.registers);
   }
 
   private highlight(text: string): string {
