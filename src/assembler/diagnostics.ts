@@ -1,5 +1,6 @@
 // Errors and warnings: where they point, how they are gathered and how they look.
 import { InputError } from "../errors.ts";
+import { printable } from "../formats/text.ts";
 import { MAX_ERRORS } from "./limits.ts";
 
 /** One statement. A line of GNU source can hold several. */
@@ -145,11 +146,6 @@ function describe(severity: Diagnostic["severity"], message: string, place: Plac
     text: line.text,
     ...(line.caller && { calledFrom: { file: outer.file, line: outer.number } }),
   };
-}
-
-/** Keeps a damaged source from sending control codes to the terminal. */
-function printable(text: string): string {
-  return text.replace(/[^\t\P{Cc}]/gu, "?");
 }
 
 export function expandTabs(text: string): string {

@@ -1,10 +1,10 @@
 // The options that `run` and `debug` share.
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import type { MachineOptions } from "../api/types.ts";
 import type { DialectName } from "../assembler/names.ts";
-import { addDefinition } from "./commands/asm.ts";
 import { parsePort } from "./commands/web.ts";
 import { parseAddress, parseNumber, parseSize } from "./numbers.ts";
+import { addSourceOptions, choice, collect, parseText } from "./options.ts";
 
 export interface RunOptions extends Pick<MachineOptions, "cpu" | "ram" | "engine" | "timing"> {
   board?: string;
@@ -39,21 +39,8 @@ function parseSeconds(text: string): number {
   return seconds;
 }
 
-function parseText(text: string): string {
-  if (text === "") throw new InvalidArgumentError("it is empty.");
-  return text;
-}
-
-function collect(text: string, earlier: string[] = []): string[] {
-  return [...earlier, parseText(text)];
-}
-
-function choice(flags: string, description: string, choices: string[]): Option {
-  return new Option(flags, description).choices(choices);
-}
-
 export function addRunOptions(command: Command): Command {
-  return command
+  command
     .argument("[files...]", "sources (.s .S .asm), ELF, S-records, Intel HEX or raw binary")
     .optionsGroup("The machine:")
     .option("--board <name|file.json>", "sandbox (default), an5206, mcf5208evb, or a board file")
@@ -84,10 +71,6 @@ export function addRunOptions(command: Command): Command {
     .optionsGroup("Finding faults:")
     .option("--gdb <port>", "wait for GDB on 127.0.0.1", parsePort)
     .option("--check", "warn of common mistakes in assembly")
-    .option("--log-unmapped", "list the accesses that nothing answered")
-    .optionsGroup("Sources:")
-    .addOption(choice("--dialect <name>", "told from the source by default", ["gnu", "motorola", "codewarrior"]))
-    .option("-I, --include-dir <dir>", "look here for included files", collect)
-    .option("-D, --define <name=value>", "define a symbol", addDefinition)
-    .optionsGroup("Options:");
+    .option("--log-unmapped", "list the accesses that nothing answered");
+  return addSourceOptions(command);
 }

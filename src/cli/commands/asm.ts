@@ -1,9 +1,10 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import type { ListingLine } from "../../assembler/assemble.ts";
 import type { DialectName } from "../../assembler/names.ts";
 import { InputError } from "../../errors.ts";
 import type { ImageFormat } from "../../formats/read-image.ts";
 import { parseAddress } from "../numbers.ts";
+import { addSourceOptions, formatOption } from "../options.ts";
 
 interface AsmOptions {
   output: string;
@@ -17,37 +18,20 @@ interface AsmOptions {
   define?: Record<string, string>;
 }
 
-export function addDefinition(text: string, earlier: Record<string, string> = {}): Record<string, string> {
-  const [, name, value = "1"] = /^([a-z_]\w*)(?:=(.*))?$/i.exec(text) ?? [];
-  if (!name) throw new InvalidArgumentError("write it as NAME or NAME=VALUE.");
-  return { ...earlier, [name]: value };
-}
-
 export function register(program: Command): void {
-  program
+  const command = program
     .command("asm")
     .description("assemble and link sources")
     .argument("<files...>", "GNU, Motorola or CodeWarrior source; .S goes through the C preprocessor")
     .requiredOption("-o, --output <file>", "the file to write")
     .addOption(new Option("-c, --object", "write a relocatable ELF object for GNU ld").conflicts("origin"))
     .option("--cpu <part>", "the part, as GCC's -mcpu spells it (default: 5208)")
-    .addOption(
-      new Option("--dialect <name>", "default: told from the source").choices(["gnu", "motorola", "codewarrior"]),
-    )
-    .addOption(
-      new Option("--format <format>", "default: from the output's extension, or elf").choices([
-        "elf",
-        "srec",
-        "ihex",
-        "bin",
-      ]),
-    )
+    .addOption(formatOption("default: from the output's extension, or elf"))
     .option("--origin <address>", "where code without ORG goes (default: 0x10000)", parseAddress)
     .option("--listing <file>", "also write addresses, bytes and cycles beside the source")
-    .option("-I, --include-dir <dir>", "look here for included files", (dir, dirs: string[] = []) => [...dirs, dir])
-    .option("-D, --define <name=value>", "define a symbol", addDefinition)
     .addHelpText("after", "\nExample:\n  coldfire asm examples/hello.s -o hello.elf --listing hello.lst")
     .action(assembleCommand);
+  addSourceOptions(command);
 }
 
 async function assembleCommand(files: string[], options: AsmOptions): Promise<void> {

@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import type { ConvertOptions } from "../images.ts";
 import { parseAddress, parseNumber } from "../numbers.ts";
+import { choice, formatOption } from "../options.ts";
 
 function parseByte(text: string): number {
   const value = parseNumber(text);
@@ -14,22 +15,13 @@ export function register(program: Command): void {
     .description("convert between ELF, S-records, Intel HEX and raw binary")
     .argument("<in>", "an image; its format is told by its content")
     .argument("<out>", "the file to write, or - for standard output")
-    .addOption(
-      new Option("--format <format>", "by default, from the extension of <out>").choices([
-        "elf",
-        "srec",
-        "ihex",
-        "bin",
-      ]),
-    )
+    .addOption(formatOption("by default, from the extension of <out>"))
     .option("--load-address <addr>", "where a raw binary input lies (default: 0)", parseAddress)
     .option("--entry <addr|symbol>", "the entry point to record")
     .option("--cpu <part>", "the part to record in an ELF file")
     .option("--fill <byte>", "the byte between the segments of a raw binary (default: 0); allows wide gaps", parseByte)
     .option("--record-bytes <n>", "data bytes in each text record (default: 16)", parseNumber)
-    .addOption(
-      new Option("--record-type <type>", "by default, the shortest S-record that fits").choices(["S1", "S2", "S3"]),
-    )
+    .addOption(choice("--record-type <type>", "by default, the shortest S-record that fits", ["S1", "S2", "S3"]))
     .addHelpText(
       "after",
       "\nExamples:\n  coldfire convert firmware.elf firmware.s19\n  coldfire convert dump.bin dump.elf --load-address 0xffe00000",
