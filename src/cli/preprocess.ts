@@ -65,7 +65,10 @@ export function preprocess(path: string, text: string, options: SourceOptions): 
     if (code === "ENOBUFS") {
       throw new InputError(`${path} is too long after preprocessing: the limit is ${formatSize(MAX_SOURCE_LENGTH)}`);
     }
-    const said = String(result.stderr).trimEnd();
+    // Of a file that includes itself, GCC names every level.
+    const said = String(result.stderr)
+      .replace(/^( +from .*,\n)\1+/gm, "$1")
+      .trimEnd();
     if (result.status !== 0) throw new InputError(said || `${path}: the C preprocessor \`${command}\` failed`);
     if (said) say(said);
     const output = decodeText(result.stdout, path);
