@@ -44,10 +44,10 @@ const NO_SECTIONS = { 32: "00000000", 48: "00000000" };
 const programHeader = (index: number, field: number) => 52 + 32 * index + 4 * field;
 
 test("an image comes back as it was written, without a copy of its bytes", () => {
-  const bytes = writeImage(PROGRAM, "elf", { directory: "/work" });
+  const bytes = writeImage(PROGRAM, "elf", { directory: "/project" });
   const { segments, entry, cpu, symbols, lines } = read(bytes);
   expect({ segments, entry, cpu, symbols }).toEqual({ ...PROGRAM, lines: undefined });
-  expect(lines).toEqual([{ ...PROGRAM.lines[0], file: "/work/a.s" }, PROGRAM.lines[1]]);
+  expect(lines).toEqual([{ ...PROGRAM.lines[0], file: "/project/a.s" }, PROGRAM.lines[1]]);
   expect(segments[0].data.buffer).toBe(bytes.buffer);
   const table = new SymbolTable().add(read(bytes));
   expect([0x400, 0x402, 0x404, 0x20000003].map((address) => table.describe(address))).toEqual([
