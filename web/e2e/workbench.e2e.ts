@@ -171,12 +171,8 @@ test("completion, hover help and encodings", async () => {
   await key("End");
   await bench.page.keyboard.type("\nswa");
   await textOf(".cm-tooltip-autocomplete").toContain("swap");
-  await expect
-    .poll(async () => {
-      await key("Tab");
-      return bench.editor.innerText();
-    })
-    .toContain("swap");
+  await key("Tab");
+  await textOf(".cm-content").toContain("swap");
 });
 
 test("edit memory, and watch it", async () => {

@@ -88,7 +88,8 @@ export const assist: Extension = [
   ),
   outdentLabels,
   // Nothing is selected at first, so that Enter after a whole word still starts a new line.
-  autocompletion({ override: [complete], selectOnOpen: false, icons: false }),
+  // That makes the usual delay needless, during which Tab would indent although the list is shown.
+  autocompletion({ override: [complete], selectOnOpen: false, interactionDelay: 0, icons: false }),
   hoverTooltip(explain, { hideOnChange: true }),
   keymap.of([{ key: "Tab", run: tab, shift: indentLess }]),
 ];
