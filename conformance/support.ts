@@ -12,7 +12,7 @@ export const GUESTS =
   process.env.GUESTS ?? join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "coldfire-guests");
 
 /** The built command. Run it with `process.execPath`. */
-export const COMMAND = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
+export const COMMAND = fileURLToPath(new URL("../dist/cli.cjs", import.meta.url));
 
 /** The prefix of the GNU cross tools. */
 export const CROSS = "m68k-linux-gnu-";

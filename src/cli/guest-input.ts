@@ -26,20 +26,23 @@ export class GuestInput {
   isLive = false;
   /** The moment, by `performance.now`, beyond which the host must not be kept waiting. */
   deadline = Infinity;
-  private readonly isTerminal = isatty(0);
+  /** Unknown until the guest looks for input, since asking is slow. */
+  private isTerminal: boolean | undefined;
   private isAttached = false;
   private isListening = false;
   private isHungry = false;
   private wantsRaw = false;
   private hasAnnounced = false;
   private lastKey = 0;
+  /** When the pipe last gave something. Its writer has had the time since we started, too. */
+  private lastHeard = 0;
 
   constructor(
     private readonly core: Core,
     private readonly events: InputEvents,
   ) {
     core.emulator.console.hungerHooks.add(() => this.feed());
-    if (this.isTerminal) process.on("exit", () => this.detach());
+    process.on("exit", () => this.detach());
   }
 
   /** For the length of a run. */
@@ -62,6 +65,7 @@ export class GuestInput {
 
   private feed(): void {
     const { hostCalls, emulator } = this.core;
+    this.isTerminal ??= isatty(0);
     const wantsRaw = this.isTerminal && (this.wantsRaw || !hostCalls.isServing);
     if (this.isHungry && wantsRaw === this.wantsRaw) return;
     this.wantsRaw = wantsRaw;
@@ -80,7 +84,6 @@ export class GuestInput {
   /** A whole piece, unless the input ends or turns out to be live. */
   private readPiece(): Uint8Array {
     const piece = new Uint8Array(PIECE_BYTES);
-    const giveUpAt = Math.min(this.deadline, performance.now() + PATIENCE_MILLISECONDS);
     // Making Node's stream for a pipe is what switches it to reads that do not block.
     if (!isFile()) process.stdin.pause();
     let length = 0;
@@ -89,11 +92,12 @@ export class GuestInput {
         const count = readSync(0, piece, length, PIECE_BYTES - length, null);
         if (count === 0) break;
         length += count;
+        this.lastHeard = performance.now();
       } catch (error) {
         // Input that cannot be read has ended.
         if (!["EAGAIN", "EINTR"].includes((error as NodeJS.ErrnoException).code ?? "")) break;
         this.events.beforeWaiting();
-        this.isLive = performance.now() >= giveUpAt;
+        this.isLive = performance.now() >= Math.min(this.deadline, this.lastHeard + PATIENCE_MILLISECONDS);
         Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
       }
     }

@@ -20,7 +20,7 @@ export function cliPath(): string {
     writeFileSync(join(built, "package.json"), '{ "type": "module" }');
     execFileSync(process.execPath, ["--import", "tsx", "scripts/build.ts", built], { cwd: ROOT, stdio: "inherit" });
   }
-  return join(built, "cli.js");
+  return join(built, "cli.cjs");
 }
 
 export interface Result {

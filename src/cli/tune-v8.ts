@@ -12,6 +12,8 @@ const FLAGS: Record<string, string[]> = {
     "--no-wasm-loop-peeling",
     // Optimising our own JavaScript takes the core that the guest's code is waiting for.
     "--interrupt-budget=1000000",
+    // The collector would wait for a helper that is queued behind the optimiser.
+    "--no-parallel-scavenge",
   ],
 };
 
@@ -20,5 +22,7 @@ const FLAGS: Record<string, string[]> = {
  * before the run: Node's own modules load slowly once a flag has changed.
  */
 export function tuneV8(): void {
+  // The run needs this, and Node loads it on first use.
+  performance.now();
   for (const flag of FLAGS[process.versions.v8.split(".")[0]] ?? []) setFlagsFromString(flag);
 }
