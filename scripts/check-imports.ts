@@ -16,6 +16,8 @@ const LAYERS = [
   "disassembler",
   "memory",
   "cpu",
+  "wasm",
+  "interpreter",
   "jit",
   "machine",
   "devices",

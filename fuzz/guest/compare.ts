@@ -20,6 +20,8 @@ export interface Leg<S extends Subject> {
 export interface Trial<S extends Subject> {
   readonly name: string;
   readonly legs: readonly Leg<S>[];
+  /** The reference leaves the fast path alone, and runs every instruction on the numeric core. */
+  readonly isNumeric?: boolean;
   build(engine: EngineName): S;
   /** The program, for a report. */
   describe(): string;
@@ -51,6 +53,7 @@ export function holdToInterpreter<S extends Subject>(trial: Trial<S>, engine: En
 
 function play<S extends Subject>(trial: Trial<S>, legs: readonly Leg<S>[], engine: EngineName): Outcome<S> {
   const [reference, subject] = [trial.build("interpreter"), trial.build(engine)];
+  if (trial.isNumeric) reference.emulator.cpu.observers.add({});
   for (const [index, leg] of legs.entries()) {
     for (const each of [reference, subject]) leg.prepare(each);
     const from = reference.emulator.cpu.pc;

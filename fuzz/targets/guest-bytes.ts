@@ -37,7 +37,8 @@ export function fuzzOnce(seed: number): void {
     return runWild(machine, bytes, origin, new Random(~seed));
   };
   const name = `seed ${seed} on ${board} with the ${partName}`;
-  holdToInterpreter({ name, legs, build, describe: () => listing(bytes, origin, part) }, "eager-jit");
+  const isNumeric = seed % 2 === 1;
+  holdToInterpreter({ name, legs, isNumeric, build, describe: () => listing(bytes, origin, part) }, "eager-jit");
 }
 
 function runWild(machine: Machine, bytes: Uint8Array, origin: number, random: Random): Guest {

@@ -30,6 +30,8 @@ const DATA = 0x2000;
 const DATA_BYTES = 0x1100;
 /** Enough for eager translation to have seen the code, translated it, and learnt from its first exits. */
 const JIT_ROUNDS = 4;
+/** The second finds the links and the spans that the first has left. */
+const INTERPRETER_ROUNDS = 2;
 
 /**
  * Registers by name, `flags` such as `-N--C`, and bytes in hexadecimal by their address. An outcome may also give
@@ -164,10 +166,14 @@ export class Bench {
 
 /** Whatever `after` does not name must stay as it was. */
 export function expectCase(code: string, before: State, after: State): void {
+  // An observer keeps the interpreter off its fast path.
+  const observed = new Bench(code, before);
+  observed.emulator.cpu.observers.add({});
+  expect(readable(observed.run(after)), "the numeric core").toEqual(readable(observed.expected(after)));
   for (const engine of ENGINES) {
     const bench = new Bench(code, before, engine);
     const expected = readable(bench.expected(after));
-    for (let round = 1; round <= (engine === "interpreter" ? 1 : JIT_ROUNDS); round++) {
+    for (let round = 1; round <= (engine === "interpreter" ? INTERPRETER_ROUNDS : JIT_ROUNDS); round++) {
       expect(readable(bench.run(after)), `${engine}, round ${round}`).toEqual(expected);
     }
     // An opword that cannot be decoded is never translated.

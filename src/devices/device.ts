@@ -129,9 +129,14 @@ export abstract class Device<State extends object = object> implements Window, C
 
   write(offset: number, size: Size, value: number): void {
     this.catchUp();
-    for (const register of touched(this.writers, offset, size)) {
-      const bytes = register.offset + register.size - offset - size;
-      register.write(shiftLeft(value, bytes), shiftLeft(allOnes(size), bytes) & allOnes(register.size));
+    const whole = this.writers[offset];
+    if (whole?.size === size) {
+      whole.write(value | 0, allOnes(size) | 0);
+    } else {
+      for (const register of touched(this.writers, offset, size)) {
+        const bytes = register.offset + register.size - offset - size;
+        register.write(shiftLeft(value, bytes), shiftLeft(allOnes(size), bytes) & allOnes(register.size));
+      }
     }
     this.update();
   }

@@ -34,14 +34,3 @@ export abstract class InterruptController<State extends object = object>
     this.wiring.emulator.cpu.interruptsChanged();
   }
 }
-
-/** The numbers of the bits that are set, highest first. */
-export function setBits(word: number, firstNumber = 0): number[] {
-  const numbers: number[] = [];
-  for (let rest = word | 0; rest !== 0; ) {
-    const bit = 31 - Math.clz32(rest);
-    numbers.push(firstNumber + bit);
-    rest ^= 1 << bit;
-  }
-  return numbers;
-}

@@ -1,7 +1,7 @@
 // The interrupt controller in the MCF5206's system integration module, with the pins IRQ1, IRQ4 and IRQ7.
 import { Vector } from "../cpu/exceptions.ts";
 import type { Register, Wiring } from "./device.ts";
-import { InterruptController, setBits } from "./interrupt-controller.ts";
+import { InterruptController } from "./interrupt-controller.ts";
 
 const ICR_AVEC = 0x80;
 const ICR_IL = 0x1c;
@@ -71,4 +71,15 @@ function controlBits(source: number): { reset: number; writable: number } {
   if (source === WATCHDOG) return { reset: ICR_IL, writable: ICR_IP };
   if (source <= LAST_AUTOVECTORED) return { reset: ICR_AVEC, writable: ICR_IL | ICR_IP };
   return { reset: 0, writable: ICR_AVEC | ICR_IL | ICR_IP };
+}
+
+/** The numbers of the bits that are set, highest first. */
+function setBits(word: number): number[] {
+  const numbers: number[] = [];
+  for (let rest = word | 0; rest !== 0; ) {
+    const bit = 31 - Math.clz32(rest);
+    numbers.push(bit);
+    rest ^= 1 << bit;
+  }
+  return numbers;
 }

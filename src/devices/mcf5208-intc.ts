@@ -1,7 +1,7 @@
 // The MCF5208's interrupt controller: 63 sources, each with a level of its own. Source n has vector 64 + n.
 import { Vector } from "../cpu/exceptions.ts";
 import type { Register, Wiring } from "./device.ts";
-import { InterruptController, setBits } from "./interrupt-controller.ts";
+import { InterruptController } from "./interrupt-controller.ts";
 
 const FIRST_VECTOR = 64;
 const SOURCES = 64;
@@ -59,7 +59,9 @@ export class Mcf5208Intc extends InterruptController {
 
   protected highestLevel(): number {
     let level = 0;
-    for (const source of this.activeSources()) level = Math.max(level, this.ICR[source].value);
+    for (let source = this.activeBelow(SOURCES); source >= 0; source = this.activeBelow(source)) {
+      level = Math.max(level, this.ICR[source].value);
+    }
     return this.afterLevelMask(level);
   }
 
@@ -67,15 +69,21 @@ export class Mcf5208Intc extends InterruptController {
     return level < 7 && this.CLMASK.value <= 7 && level <= this.CLMASK.value ? 0 : level;
   }
 
-  /** Highest first, which is their priority within a level. IMR does not mask a forced source. */
-  private activeSources(): number[] {
-    const active = (half: number): number => (this.IPR[half].value & ~this.IMR[half].value) | this.INTFRC[half].value;
-    return setBits(active(1), 32).concat(setBits(active(0)));
+  /** The highest active source below `limit`, or -1. IMR does not mask a forced source. */
+  private activeBelow(limit: number): number {
+    for (let half = (limit - 1) >> 5; half >= 0; half--) {
+      const active = (this.IPR[half].value & ~this.IMR[half].value) | this.INTFRC[half].value;
+      const below = limit >= 32 * (half + 1) ? active : active & ~(-1 << limit);
+      if (below !== 0) return 32 * half + 31 - Math.clz32(below);
+    }
+    return -1;
   }
 
+  /** Within a level, the highest source comes first. */
   private vectorAt(level: number): number | undefined {
-    const source = this.activeSources().find((candidate) => this.ICR[candidate].value === level);
-    return source === undefined || level === 0 ? undefined : FIRST_VECTOR + source;
+    let source = this.activeBelow(SOURCES);
+    while (source >= 0 && this.ICR[source].value !== level) source = this.activeBelow(source);
+    return source < 0 || level === 0 ? undefined : FIRST_VECTOR + source;
   }
 
   private setMask(selection: number, masks: boolean): void {

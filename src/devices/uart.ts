@@ -17,6 +17,7 @@ const UISR_DB = 0x04;
 const UMR1_RXIRQ = 0x40;
 const UMR1_BLOCK_ERRORS = 0x20;
 const FIFO_DEPTH = 3;
+const SILENT_LINE_CYCLES = 100_000;
 
 /** UMR2[CM]. */
 enum Channel {
@@ -200,7 +201,9 @@ export class Uart extends Device<typeof RESET_STATE> {
   private nextChange(): number {
     const { now } = this;
     const { bufferFreeAt, idleAt } = this.state;
-    return Math.min(this.received.due, bufferFreeAt > now ? bufferFreeAt : idleAt > now ? idleAt : NEVER);
+    // Where nobody can type, a wait for input need not go at a person's pace.
+    const horizon = this.console?.hasEnded === false ? NEVER : now + SILENT_LINE_CYCLES;
+    return Math.min(this.received.due, bufferFreeAt > now ? bufferFreeAt : idleAt > now ? idleAt : horizon);
   }
 
   private interruptStatus(): number {

@@ -18,10 +18,14 @@ class Reader implements BitReader {
     private readonly words: readonly number[],
     readonly start: number,
     private readonly fetch: FetchWord,
-    readonly allowsScale8: boolean,
+    private readonly part: Part,
   ) {
     this.size = form.size;
     this.here = start + 2 * words.length;
+  }
+
+  get allowsScale8(): boolean {
+    return this.part.features.has("fpu");
   }
 
   field(letters: string): number {
@@ -50,7 +54,7 @@ export function decodeAs(form: Form, fetch: FetchWord, address: number, part: Pa
     words[index] = fetch((address + 2 * index) >>> 0);
     if ((words[index] & masks[index]) !== matches[index]) return undefined;
   }
-  const reader = new Reader(form, words, address, fetch, part.features.has("fpu"));
+  const reader = new Reader(form, words, address, fetch, part);
   // Made at its final length, since the interpreter keeps it and a growing array reserves much more.
   const operands = new Array<Operand>(form.operands.length);
   for (let index = 0; index < operands.length; index++) {
@@ -61,21 +65,52 @@ export function decodeAs(form: Form, fetch: FetchWord, address: number, part: Pa
   return { form, operands, size: form.size, address, length: reader.here - address, hasBadIndex: reader.hasBadIndex };
 }
 
-const formsByOpword = new WeakMap<Part, { byLine: Form[][]; claims: Map<number, Form[]> }>();
+interface Index {
+  /** By the top four bits, which every pattern fixes. */
+  readonly byLine: Form[][];
+  /** By the top ten bits of an opword: the forms whose fixed bits allow them. */
+  readonly candidates: (Form[] | undefined)[];
+  readonly claims: Map<number, Form[]>;
+}
+
+const indexes = new WeakMap<Part, Index>();
+const OPEN_BITS = 6;
+
+function indexOf(part: Part): Index {
+  let index = indexes.get(part);
+  if (!index) {
+    index = {
+      byLine: Array.from({ length: 16 }, () => []),
+      candidates: new Array(0x1_0000 >> OPEN_BITS),
+      claims: new Map(),
+    };
+    for (const form of formsOf(part)) index.byLine[form.pattern.matches[0] >> 12].push(form);
+    indexes.set(part, index);
+  }
+  return index;
+}
+
+function candidatesFor(opword: number, { byLine, candidates }: Index): Form[] {
+  let found = candidates[opword >> OPEN_BITS];
+  if (!found) {
+    const forms = byLine[opword >> 12];
+    found = [];
+    for (let at = 0; at < forms.length; at++) {
+      const { masks, matches } = forms[at].pattern;
+      if (((opword & masks[0]) ^ matches[0]) >> OPEN_BITS === 0) found.push(forms[at]);
+    }
+    candidates[opword >> OPEN_BITS] = found;
+  }
+  return found;
+}
 
 /** The forms that an opword can begin. There are several only where the second word decides. */
 export function formsFor(opword: number, part: Part): readonly Form[] {
-  let cache = formsByOpword.get(part);
-  if (!cache) {
-    cache = { byLine: Array.from({ length: 16 }, () => []), claims: new Map() };
-    // Every pattern fixes its top four bits.
-    for (const form of formsOf(part)) cache.byLine[form.pattern.matches[0] >> 12].push(form);
-    formsByOpword.set(part, cache);
-  }
-  let claims = cache.claims.get(opword);
+  const index = indexOf(part);
+  let claims = index.claims.get(opword);
   if (!claims) {
-    claims = cache.byLine[opword >> 12].filter((form) => begins(form, opword, part));
-    cache.claims.set(opword, claims);
+    claims = candidatesFor(opword, index).filter((form) => begins(form, opword, part));
+    index.claims.set(opword, claims);
   }
   return claims;
 }
@@ -93,16 +128,27 @@ function begins(form: Form, opword: number, part: Part): boolean {
 
 /** The instruction at an unsigned `address`, or undefined when the part has none with those bits. */
 export function decode(fetch: FetchWord, address: number, part: Part): Instruction | undefined {
-  for (const form of formsFor(fetch(address), part)) {
-    const instruction = decodeAs(form, fetch, address, part);
-    if (instruction) return instruction;
-  }
-  return undefined;
+  return decodeAsAny(formsFor(fetch(address), part), fetch, address, part);
+}
+
+/** The same, and quicker, where it does no harm to fetch a word that turns out not to be needed. */
+export function decodeFreely(fetch: FetchWord, address: number, part: Part): Instruction | undefined {
+  return decodeAsAny(candidatesFor(fetch(address), indexOf(part)), fetch, address, part);
+}
+
+function decodeAsAny(forms: readonly Form[], fetch: FetchWord, address: number, part: Part): Instruction | undefined {
+  let instruction: Instruction | undefined;
+  for (let at = 0; at < forms.length && !instruction; at++) instruction = decodeAs(forms[at], fetch, address, part);
+  return instruction;
 }
 
 /** Decodes from `bytes`, which lie at `base`. An instruction that runs past their end is no instruction. */
 export function decodeBytes(bytes: Uint8Array, base: number, address: number, part: Part): Instruction | undefined {
-  const instruction = decode((at) => (bytes[(at - base) >>> 0] << 8) | bytes[((at - base) >>> 0) + 1], address, part);
+  const instruction = decodeFreely(
+    (at) => (bytes[(at - base) >>> 0] << 8) | bytes[((at - base) >>> 0) + 1],
+    address,
+    part,
+  );
   return instruction && address >= base && address - base + instruction.length <= bytes.length
     ? instruction
     : undefined;

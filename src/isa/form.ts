@@ -1,6 +1,6 @@
 // One row of the instruction table.
 import type { OperandCodec } from "./codec.ts";
-import type { Operand, Size } from "./operand.ts";
+import { hasMode, Mode, modes, type Operand, type Size } from "./operand.ts";
 import type { Feature, Part } from "./parts.ts";
 import { type Pattern, parsePattern } from "./pattern.ts";
 import { ONE_CYCLE, type TimingRule } from "./timing.ts";
@@ -72,4 +72,11 @@ export function form(name: string, pattern: string, operands: OperandCodec[], op
 
 export function partHas({ features }: Part, { needs, unless }: Form): boolean {
   return (needs.length === 0 || needs.some((feature) => features.has(feature))) && !(unless && features.has(unless));
+}
+
+const FIXED = modes(Mode.Target, Mode.AbsoluteShort, Mode.AbsoluteLong, Mode.PcDisplacement);
+
+/** Where a jump, branch or call goes, if the instruction alone says. */
+export function fixedTarget({ operands }: Instruction): number | undefined {
+  return hasMode(FIXED, operands[0].mode) ? operands[0].value >>> 0 : undefined;
 }

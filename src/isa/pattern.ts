@@ -8,7 +8,14 @@ export interface Pattern {
   readonly masks: readonly number[];
   readonly matches: readonly number[];
   /** Of fields that have been asked for. */
-  readonly positions: Map<string, readonly number[]>;
+  readonly fields: Map<string, readonly Run[]>;
+}
+
+/** Adjacent bits of one word. */
+interface Run {
+  readonly word: number;
+  shift: number;
+  width: number;
 }
 
 export function parsePattern(spaced: string): Pattern {
@@ -21,35 +28,42 @@ export function parsePattern(spaced: string): Pattern {
     masks[word] = (masks[word] << 1) | (text[at] === "0" || text[at] === "1" ? 1 : 0);
     matches[word] = (matches[word] << 1) | (text[at] === "1" ? 1 : 0);
   }
-  return { text, wordCount: masks.length, masks, matches, positions: new Map() };
+  return { text, wordCount: masks.length, masks, matches, fields: new Map() };
 }
 
-/** The positions of the bits of the fields that `letters` name, most significant first. */
-function positionsOf({ text, positions }: Pattern, letters: string): readonly number[] {
-  let found = positions.get(letters);
-  if (!found) {
-    found = [...letters].flatMap((letter) => [...text].flatMap((bit, at) => (bit === letter ? at : [])));
-    positions.set(letters, found);
+/** The bits of the fields that `letters` name, most significant first. */
+function findRuns({ text, fields }: Pattern, letters: string): readonly Run[] {
+  const runs: Run[] = [];
+  for (const letter of letters) {
+    for (let at = text.indexOf(letter); at >= 0; at = text.indexOf(letter, at + 1)) {
+      const word = at >> 4;
+      const shift = 15 - (at & 15);
+      const last = runs.at(-1);
+      if (last?.word === word && last.shift === shift + 1) Object.assign(last, { shift, width: last.width + 1 });
+      else runs.push({ word, shift, width: 1 });
+    }
   }
-  return found;
+  fields.set(letters, runs);
+  return runs;
 }
 
 /** The value of the fields that `letters` name, joined with the first as the most significant. */
 export function readField(pattern: Pattern, words: readonly number[], letters: string): number {
-  const positions = positionsOf(pattern, letters);
+  const runs = pattern.fields.get(letters) ?? findRuns(pattern, letters);
   let value = 0;
-  for (let index = 0; index < positions.length; index++) {
-    const at = positions[index];
-    value = (value << 1) | ((words[at >> 4] >> (15 - (at & 15))) & 1);
+  for (let index = 0; index < runs.length; index++) {
+    const { word, shift, width } = runs[index];
+    value = (value << width) | ((words[word] >> shift) & ((1 << width) - 1));
   }
   return value;
 }
 
 /** The inverse of `readField`, into words whose field bits are still 0. Excess high bits are dropped. */
 export function writeField(pattern: Pattern, words: number[], letters: string, value: number): void {
-  const positions = positionsOf(pattern, letters);
-  for (let index = positions.length - 1, rest = value; index >= 0; index--, rest >>= 1) {
-    const at = positions[index];
-    words[at >> 4] |= (rest & 1) << (15 - (at & 15));
+  const runs = pattern.fields.get(letters) ?? findRuns(pattern, letters);
+  for (let index = runs.length - 1, rest = value; index >= 0; index--) {
+    const { word, shift, width } = runs[index];
+    words[word] |= (rest & ((1 << width) - 1)) << shift;
+    rest >>= width;
   }
 }

@@ -24,8 +24,11 @@ export function fixed(cycles: number, reads = 0, writes = 0): TimingRule {
   return () => ({ cycles, reads, writes });
 }
 
+const isIndexed = ({ mode }: Operand): boolean => mode === Mode.Indexed || mode === Mode.PcIndexed;
+
+/** No instruction has two indexes. */
 function indexCycles(operands: readonly Operand[]): number {
-  return operands.filter(({ mode }) => mode === Mode.Indexed || mode === Mode.PcIndexed).length;
+  return operands.some(isIndexed) ? 1 : 0;
 }
 
 /** One time without a memory operand and another with it. Everywhere in the tables an index adds one cycle. */

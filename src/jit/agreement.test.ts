@@ -14,6 +14,11 @@ test.each([
   expect(emulator.jit.statistics.entries, "translated code has run").toBeGreaterThan(0);
 });
 
+test.each(seeds(201, 24))("the interpreter's fast path agrees with its numeric core on program %i", (seed) => {
+  const { emulator } = holdToInterpreter({ ...programTrial(seed, 30_000), isNumeric: true }, "interpreter");
+  expect(emulator.cpu.instructions).toBeGreaterThan(1000);
+});
+
 test.each(seeds(1, 6))("the engines agree on random bytes %i", runRandomBytes);
 
 test("a difference is reported with its seed, its stop and the program", () => {

@@ -1,56 +1,24 @@
-// WebAssembly for what is inside a block: expressions, memory accesses, guards, and moving slots to and from locals.
+// WebAssembly for what is inside a block: memory accesses, guards, and moving slots to and from locals.
 import { Slot, slotOffset } from "../cpu/core.ts";
 import { MARK_SHIFT, PAGE_MARKS } from "../memory/arena.ts";
 import type { FastSpan } from "../memory/fast-spans.ts";
-import type { Node, Term } from "./expression.ts";
+import { LOADS, Op, STORES, Type } from "../wasm/encoder.ts";
+import type { Node, Term } from "../wasm/expression.ts";
+import { TermEmitter } from "../wasm/term-emitter.ts";
 import { firstSlot, type Guard, type Statement } from "./ir.ts";
 import { ALL_MARKS } from "./symbolic-core.ts";
-import { type FunctionWriter, Op, Type } from "./wasm.ts";
-
-const LOADS = { 1: Op.Load8, 2: Op.Load16, 4: Op.Load };
-const STORES = { 1: Op.Store8, 2: Op.Store16, 4: Op.Store };
 
 /** The end of what a guard covers, moved up to its alignment. */
 function topOf({ high, phase, alignment }: Guard): number {
   return high + ((phase - high) & (alignment - 1));
 }
 
-export class BlockEmitter {
+export class BlockEmitter extends TermEmitter {
   private readonly slotLocals: number[] = [];
-  /** Narrow and wide ones. Every block uses them again. */
-  private readonly temporaries: [number[], number[]] = [[], []];
-  private readonly temporariesInUse = [0, 0];
-  /** The nodes that are in temporaries, oldest first. */
-  private readonly held: Node[] = [];
 
-  constructor(private readonly code: FunctionWriter) {}
-
-  localOf(slot: number): number {
+  override localOf(slot: number): number {
     this.slotLocals[slot] ??= this.code.newLocal(slot >= Slot.Acc0 ? Type.I64 : Type.I32);
     return this.slotLocals[slot];
-  }
-
-  /** A mark for `release`. */
-  get heldCount(): number {
-    return this.held.length;
-  }
-
-  /** Forgets the temporaries made since a mark: the path that set them has ended. */
-  release(mark: number): void {
-    while (this.held.length > mark) {
-      const node = this.held.pop() as Node;
-      node.local = -1;
-      this.temporariesInUse[+node.isWide]--;
-    }
-  }
-
-  push(term: Term): void {
-    const { code } = this;
-    if (typeof term === "number") code.constant(term);
-    else if (typeof term === "bigint") code.constant64(term);
-    else if (term.local >= 0) code.get(term.local);
-    else if (term.op === Op.LocalGet) code.get(this.localOf(term.a as number));
-    else this.compute(term);
   }
 
   /** Copies slots from the arena to their locals. */
@@ -156,30 +124,5 @@ export class BlockEmitter {
     base.references++;
     this.push(base);
     this.code.op(Op.Sub);
-  }
-
-  private compute(node: Node): void {
-    const { code } = this;
-    const { op, a, b, c } = node;
-    this.push(a);
-    if (op >= Op.Load && op <= Op.Load16) {
-      code.access(op, b as number);
-    } else if (op === Op.Equal && b === 0) {
-      code.op(Op.IsZero);
-    } else {
-      if (b !== undefined) this.push(b);
-      if (c !== undefined) this.push(c);
-      code.op(op);
-    }
-    if (node.references > 1) code.tee(this.hold(node));
-  }
-
-  private hold(node: Node): number {
-    const pool = this.temporaries[+node.isWide];
-    const index = this.temporariesInUse[+node.isWide]++;
-    pool[index] ??= this.code.newLocal(node.isWide ? Type.I64 : Type.I32);
-    this.held.push(node);
-    node.local = pool[index];
-    return node.local;
   }
 }

@@ -1,7 +1,7 @@
 // The first pass: the instructions of a routine that have run, as basic blocks.
 import { TRANSLATABLE } from "../cpu/semantics.ts";
-import { Attention, Met, type Routine, SEVERAL_MAC_MODES, type Step, type StepCache } from "../cpu/steps.ts";
-import { Mode } from "../isa/operand.ts";
+import { Attention, Met, type Routine, SEVERAL_MAC_MODES, type Step, type StepCache } from "../interpreter/steps.ts";
+import { fixedTarget } from "../isa/form.ts";
 import { costOf } from "./convention.ts";
 import { Block, Departure, Edge, Ending } from "./ir.ts";
 
@@ -43,19 +43,12 @@ function needsInterpreter(step: Step, caution: Caution): boolean {
     return (met & Met.SlowPath) !== 0 || ((met & Met.MarkedPage) !== 0 && isHardToCheck);
   };
   return (
-    !(step.instruction.form.operation in TRANSLATABLE) ||
+    !(step.form.operation in TRANSLATABLE) ||
     (step.attention & Attention.Hooked) !== 0 ||
     step.macMode === SEVERAL_MAC_MODES ||
     isAwkward(step.reads) ||
     isAwkward(step.writes)
   );
-}
-
-/** Where a jump, branch or call goes, if the instruction alone says. */
-export function fixedTarget({ instruction }: Step): number | undefined {
-  const { mode, value } = instruction.operands[0];
-  const isFixed = [Mode.Target, Mode.AbsoluteShort, Mode.AbsoluteLong, Mode.PcDisplacement].includes(mode);
-  return isFixed ? value >>> 0 : undefined;
 }
 
 export class BlockFinder {
@@ -91,15 +84,15 @@ export class BlockFinder {
   }
 
   private after(step: Step): Step {
-    return step.next ?? this.cache.at((step.address + step.instruction.length) >>> 0, this.routine);
+    return step.next ?? this.cache.at((step.address + step.length) >>> 0, this.routine);
   }
 
   /** A branch lists its target first. A call lists where it comes back to. */
   private successorsOf(step: Step): Step[] {
-    const { flow } = step.instruction.form;
+    const { flow } = step.form;
     if (flow === "return" || (flow === "system" && !step.next)) return [];
     if (flow !== "jump" && flow !== "branch") return [this.after(step)];
-    const target = fixedTarget(step);
+    const target = fixedTarget(step.instruction);
     if (target === undefined) return [...(step.targets ?? [])].filter((to) => this.owns(to)).slice(0, MAX_SWITCH_CASES);
     const taken = step.target ?? this.cache.at(target, this.routine);
     return flow === "jump" ? [taken] : [taken, this.after(step)];
@@ -121,7 +114,7 @@ export class BlockFinder {
     const depthOf = (step: Step | undefined): number => open.get(step as Step) ?? Number.POSITIVE_INFINITY;
     const visit = (step: Step): void => {
       const next = this.successorsOf(step);
-      const { flow } = step.instruction.form;
+      const { flow } = step.form;
       const isInterpreted = needsInterpreter(step, plan.caution);
       let outermost: Step | undefined;
       successors.set(step, next);
@@ -154,12 +147,12 @@ export class BlockFinder {
       const next = this.successors.get(step) as Step[];
       if (needsInterpreter(step, this.plan.caution)) {
         block.ending = Ending.Interpret;
-        block.operand = step.address | 0;
+        block.operand = step.record;
         if (next.length > 0) this.addEdge(block, next.at(-1) as Step).isFresh = true;
         return;
       }
       block.steps.push(step);
-      if (step.instruction.form.flow !== "next") {
+      if (step.form.flow !== "next") {
         this.end(block, step, next);
         return;
       }
@@ -173,7 +166,7 @@ export class BlockFinder {
   }
 
   private end(block: Block, step: Step, next: Step[]): void {
-    const { flow } = step.instruction.form;
+    const { flow } = step.form;
     const edges = next.map((successor) => this.addEdge(block, successor));
     if (flow === "return") {
       block.ending = Ending.Return;
@@ -183,7 +176,7 @@ export class BlockFinder {
     } else if (flow === "branch") {
       block.ending = Ending.Branch;
       edges[0].cost = costOf(step.takenCycles - step.cycles, 0);
-    } else if (fixedTarget(step) === undefined) {
+    } else if (fixedTarget(step.instruction) === undefined) {
       block.ending = Ending.Switch;
       // While all its targets are in the routine, a new one is left to the interpreter, which notes it for next time.
       const isTable = next.length > 0 && next.length === step.targets?.size && next.length < MAX_SWITCH_CASES;

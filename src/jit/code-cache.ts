@@ -1,6 +1,7 @@
 // The WebAssembly side of the JIT: the function table that routines call each other through, and the way in.
-import type { Routine, Step } from "../cpu/steps.ts";
+import type { Routine, Step } from "../interpreter/steps.ts";
 import { type Arena, ENTRY_TABLE, ENTRY_TABLE_BYTES, SWITCH_TABLES, SWITCH_TABLES_BYTES } from "../memory/arena.ts";
+import { encodeModule, FunctionWriter, Op, Type } from "../wasm/encoder.ts";
 import {
   BUDGET,
   ENTRY_BITS,
@@ -17,7 +18,6 @@ import {
   writeLookup,
   writeRefusal,
 } from "./convention.ts";
-import { encodeModule, FunctionWriter, Op, Type } from "./wasm.ts";
 
 const FIRST_TABLE_SIZE = 128;
 

@@ -4,12 +4,12 @@
 //
 // All of the guest's state is in its slots whenever a routine is entered or left.
 import { SLOT_COUNT, slotOffset } from "../cpu/core.ts";
-import type { Routine, Step } from "../cpu/steps.ts";
+import type { Routine, Step } from "../interpreter/steps.ts";
 import { ENTRY_TABLE, ENTRY_TABLE_BYTES } from "../memory/arena.ts";
-import { type FunctionWriter, Op, type Signature, Type } from "./wasm.ts";
+import { type FunctionWriter, Op, type Signature, Type } from "../wasm/encoder.ts";
 
 export const ROUTINE: Signature = { parameters: [Type.I32, Type.I32, Type.I64], results: [Type.I32, Type.I64] };
-/** Takes an address or a handle, and gives a result. The budget passes through the arena. */
+/** Takes a step's record or a handle, and gives a result. The budget passes through the arena. */
 export const HOST: Signature = { parameters: [Type.I32], results: [Type.I32] };
 export const SIGNATURES = [ROUTINE, HOST];
 

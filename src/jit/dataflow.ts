@@ -1,7 +1,8 @@
 // The sixth pass: which slots have changed, which are needed, and how far the budget must reach.
+
+import { inputsOf } from "../wasm/expression.ts";
 import { endsWithFlush } from "./checkpoints.ts";
 import { ONE_CYCLE } from "./convention.ts";
-import { inputsOf } from "./expression.ts";
 import { Action, type Block, type Edge, Ending, firstSlot, type Graph, type Point } from "./ir.ts";
 
 export function analyse({ blocks }: Graph): void {

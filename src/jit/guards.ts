@@ -1,10 +1,10 @@
 // The fourth pass: one check for all the accesses near one pointer. A stack frame or a structure is checked once, and
 // a pointer that a loop does not change is checked before the loop.
 import { Slot } from "../cpu/core.ts";
+import { Op } from "../wasm/encoder.ts";
+import { type Narrow, Node, splitOffset } from "../wasm/expression.ts";
 import { Caution } from "./blocks.ts";
-import { type Narrow, Node, splitOffset } from "./expression.ts";
 import { Action, type Block, Ending, type Graph, type Guard, type Loop, type Place, Statement } from "./ir.ts";
-import { Op } from "./wasm.ts";
 
 const MAX_WIDTH = 0x2000;
 /** One load of four marks covers this much wherever it starts. */

@@ -1,11 +1,11 @@
 // A routine on its way to WebAssembly: a graph of blocks, which each pass of translate.ts fills in a little more.
 // A set of slots is a number with one bit for each.
 import { Slot } from "../cpu/core.ts";
-import type { Step } from "../cpu/steps.ts";
+import type { Step } from "../interpreter/steps.ts";
 import type { Size } from "../isa/operand.ts";
 import type { FastSpan } from "../memory/fast-spans.ts";
-import { type Narrow, Node, type Term, withBits } from "./expression.ts";
-import { Op } from "./wasm.ts";
+import { Op } from "../wasm/encoder.ts";
+import { type Narrow, Node, type Term, withBits } from "../wasm/expression.ts";
 
 /** How control leaves a block. */
 export enum Ending {
@@ -169,7 +169,7 @@ export class Block {
   statements: Statement[] = [];
   start = undefined as unknown as Point;
   end = undefined as unknown as Point;
-  /** Of a branch, or the target of a call, return or computed jump. */
+  /** Of a branch, the target of a call, return or computed jump, or the record of a step to interpret. */
   operand: Narrow = 0;
   /** The most that its misaligned accesses can add to its cost. */
   worstStall = 0;

@@ -1,7 +1,8 @@
 // The engine that goes back and forth between the interpreter and translated code, and has hot routines translated.
-import type { Interpreter } from "../cpu/interpreter.ts";
+
 import type { Processor } from "../cpu/processor.ts";
-import { Met, type Routine, type Step } from "../cpu/steps.ts";
+import type { Interpreter } from "../interpreter/interpreter.ts";
+import { Met, type Routine, type Step } from "../interpreter/steps.ts";
 import { CacheFull, CodeCache } from "./code-cache.ts";
 import {
   BUDGET,
@@ -20,7 +21,7 @@ const SLICE_CYCLES = 1 << 21;
 const INSTRUCTION_MASK = ONE_CYCLE - 1;
 
 /** Leaving translated code takes about as long as interpreting this many cycles. */
-const EXIT_PENALTY = 40;
+const EXIT_PENALTY = 80;
 
 export class Jit {
   readonly statistics = { routines: 0, modules: 0, codeBytes: 0, entries: 0, refutations: 0, flushes: 0 };
@@ -99,11 +100,11 @@ export class Jit {
   }
 
   /** What translated code calls for an instruction that it leaves to the interpreter. */
-  private interpret(address: number): number {
+  private interpret(record: number): number {
     const { cpu, interpreter } = this;
     this.readBudget(BUDGET);
-    cpu.pc = address >>> 0;
-    const step = interpreter.steps.at(cpu.pc);
+    const step = interpreter.steps.withRecord(record);
+    cpu.pc = step.address;
     interpreter.runOne(step);
     // A copy loop that has once run over code or a watchpoint must not stay slow for good.
     if (step.slowness > 0 && --step.slowness === 0) {
@@ -160,7 +161,7 @@ export class Jit {
 
   private compile(batch: readonly Routine[]): void {
     const { cpu, statistics } = this;
-    this.cache ??= new CodeCache(cpu.space.arena, (address) => this.interpret(address));
+    this.cache ??= new CodeCache(cpu.space.arena, (record) => this.interpret(record));
     const surroundings = { cpu, steps: this.interpreter.steps, linker: this.cache };
     for (const routine of batch) this.withdraw(routine);
     this.cache.install(batch, (routine) => {

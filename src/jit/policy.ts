@@ -1,11 +1,11 @@
 // When to translate a routine, and how. Translating takes as long as a great deal of interpreting, so a routine pays
 // for each translation in advance, with cycles spent in the interpreter.
-import type { Routine } from "../cpu/steps.ts";
+import type { Routine } from "../interpreter/steps.ts";
 import { Caution, type Plan, Resumption } from "./blocks.ts";
 
 /** The price of a first translation, in interpreted cycles. */
-const BASE_PRICE = 20_000;
-const PRICE_PER_STEP = 500;
+const BASE_PRICE = 60_000;
+const PRICE_PER_STEP = 1500;
 /** Each further translation costs double, which bounds the time lost to code that keeps changing. */
 const MAX_DOUBLINGS = 8;
 /** A routine that has paid this much of its price is translated along with one that has paid in full. */

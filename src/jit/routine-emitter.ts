@@ -1,7 +1,9 @@
 // The last pass: a routine's control flow as one WebAssembly function.
 //
 //     block unwind { block refuted { block leave { dispatch, blocks and loops } ... } store the checkpoint } return
-import type { Step } from "../cpu/steps.ts";
+import type { Step } from "../interpreter/steps.ts";
+import { FunctionWriter, type Label, Op, Type } from "../wasm/encoder.ts";
+import { inputsOf } from "../wasm/expression.ts";
 import { BlockEmitter } from "./block-emitter.ts";
 import { endsWithFlush } from "./checkpoints.ts";
 import {
@@ -21,10 +23,8 @@ import {
   writeRefusal,
 } from "./convention.ts";
 import { reachOf, storedOn } from "./dataflow.ts";
-import { inputsOf } from "./expression.ts";
 import { Action, type Block, Departure, type Edge, Ending, type Graph, Loop, type Statement } from "./ir.ts";
 import { assignedBy, FRESH, loadedAfter, planLocals, type Whereabouts } from "./locals.ts";
-import { FunctionWriter, type Label, Op, Type } from "./wasm.ts";
 
 const MAX_COMPARED_CASES = 3;
 

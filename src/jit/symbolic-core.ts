@@ -3,14 +3,14 @@
 import { type Core, Slot } from "../cpu/core.ts";
 import { TRANSLATABLE } from "../cpu/semantics.ts";
 import { Sr } from "../cpu/status.ts";
-import { Met, type Step } from "../cpu/steps.ts";
+import { Met, type Step } from "../interpreter/steps.ts";
 import type { Size } from "../isa/operand.ts";
 import type { Part } from "../isa/parts.ts";
 import { misalignmentCycles } from "../isa/timing.ts";
 import type { AddressSpace } from "../memory/address-space.ts";
 import { MARK_SHIFT, Mark, PAGE_MARKS } from "../memory/arena.ts";
 import type { FastSpan } from "../memory/fast-spans.ts";
-import { costOf } from "./convention.ts";
+import { Op } from "../wasm/encoder.ts";
 import {
   demand,
   type Long,
@@ -23,9 +23,9 @@ import {
   splitOffset,
   type Term,
   withBits,
-} from "./expression.ts";
+} from "../wasm/expression.ts";
+import { costOf } from "./convention.ts";
 import { Action, type Block, DISCARDED, type Edge, type Point, Statement } from "./ir.ts";
-import { Op } from "./wasm.ts";
 
 export const ALL_MARKS = 0xff;
 
@@ -58,9 +58,8 @@ export class SymbolicCore extends SymbolicArithmetic implements Core {
     for (const step of block.steps) {
       this.step = step;
       if (step.address !== block.address) this.point = this.pointAt(step.address);
-      if (step.instruction.form.privileged)
-        this.rarely(this.equal(this.and(this.get(Slot.SystemByte), Sr.Supervisor), 0));
-      TRANSLATABLE[step.instruction.form.operation](this, step.instruction);
+      if (step.form.privileged) this.rarely(this.equal(this.and(this.get(Slot.SystemByte), Sr.Supervisor), 0));
+      TRANSLATABLE[step.form.operation](this, step.instruction);
       this.cost += costOf(step.cycles, 1);
       if (this.effects.length > 0) block.statements.push(...this.effects.splice(0));
     }
@@ -207,9 +206,7 @@ export class SymbolicCore extends SymbolicArithmetic implements Core {
       this.stall(table[address & 3]);
       return;
     }
-    // Two bits for each value of the address's low four, so that the shift needs no mask.
-    const packed = table.reduce((bits, cycles, index) => bits | (cycles << (2 * index)), 0) * 0x0101_0101;
-    const cycles = this.and(this.shr(packed | 0, this.shl(address, 1)), 3);
+    const cycles = this.pick(table, address);
     refer(cycles);
     this.effects.push(new Statement(Action.Stall, this.point, cycles));
     this.block.worstStall += costOf(Math.max(...table), 0);

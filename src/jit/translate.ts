@@ -1,7 +1,8 @@
 // From a routine to a WebAssembly function, pass by pass.
 import type { Processor } from "../cpu/processor.ts";
-import type { Routine, Step, StepCache } from "../cpu/steps.ts";
 import { hexDigits } from "../hex.ts";
+import type { Routine, Step, StepCache } from "../interpreter/steps.ts";
+import type { FunctionWriter } from "../wasm/encoder.ts";
 import { BlockFinder, type Plan } from "./blocks.ts";
 import { placeCheckpoints } from "./checkpoints.ts";
 import type { Linker } from "./convention.ts";
@@ -10,7 +11,6 @@ import { placeGuards } from "./guards.ts";
 import { findLoops } from "./loops.ts";
 import { RoutineEmitter } from "./routine-emitter.ts";
 import { SymbolicCore } from "./symbolic-core.ts";
-import type { FunctionWriter } from "./wasm.ts";
 
 export interface Translation {
   readonly code: FunctionWriter;

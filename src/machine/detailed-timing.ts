@@ -62,7 +62,7 @@ class DetailedTiming implements Observer, Component<PipelineState & CacheState> 
 
   access(address: number, size: Size, _value: number, isWrite: boolean): void {
     // The core splits a misaligned operand in two, or an odd longword in three.
-    const pieces = address % size === 0 ? 1 : size === 4 && address & 1 ? 3 : 2;
+    const pieces = (address & (size - 1)) === 0 ? 1 : size === 4 && address & 1 ? 3 : 2;
     for (let piece = 0; piece < pieces; piece++) {
       this.waits += this.cost((address + piece * (pieces === 2 ? size / 2 : 1.5)) >>> 0, isWrite ? "write" : "read");
     }

@@ -1,8 +1,9 @@
 // A processor, its memory, its clock and whatever is attached to them; and the loop that runs them.
-import { Interpreter } from "../cpu/interpreter.ts";
+
 import { Processor, type Standstill } from "../cpu/processor.ts";
 import { type ProcessorState, restoreProcessor, saveProcessor } from "../cpu/processor-state.ts";
 import { InputError } from "../errors.ts";
+import { Interpreter } from "../interpreter/interpreter.ts";
 import type { Part } from "../isa/parts.ts";
 import { Jit } from "../jit/jit.ts";
 import { AddressSpace, type MemorySnapshot } from "../memory/address-space.ts";

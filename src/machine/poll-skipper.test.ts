@@ -39,6 +39,18 @@ test.each([
   ],
   ["a count that runs out first", `move.l #900,%d2; 1: ${BUSY}; bne 2f; subq.l #1,%d2; bpl 1b; 2: nop`],
   ["a count up to a register", `move.l #2700,%d3; 1: ${BUSY}; bne 2f; addq.l #3,%d2; cmp.l %d2,%d3; bhi 1b; 2: nop`],
+  [
+    "a count up to an address register",
+    `lea 900,%a3; 1: ${BUSY}; bne 2f; addq.l #1,%d2; cmp.l %a3,%d2; bne 1b; 2: nop`,
+  ],
+  [
+    "the same, compared the other way",
+    `lea 900,%a3; 1: ${BUSY}; bne 2f; addq.l #1,%d2; cmpa.l %d2,%a3; bgt 1b; 2: nop`,
+  ],
+  [
+    "a wait on a line where nobody can type",
+    "move.l #50000,%d2; 1: btst #0,0x44(%a0); bne 2f; subq.l #1,%d2; bne 1b; 2: nop",
+  ],
   ["a count that overflows", `move.l #0x7ffffc00,%d2; 1: ${BUSY}; bne 2f; addq.l #1,%d2; bvc 1b; 2: nop`],
   ["a count that passes zero", `move.l #-300,%d2; 1: addq.l #1,%d2; ${BUSY}; beq 1b`],
   ["a look at memory too", `1: tst.l (%a2); bne 2f; ${BUSY}; beq 1b; 2: nop`],

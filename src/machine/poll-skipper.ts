@@ -1,13 +1,15 @@
 // Firmware waits for a UART or a timer by reading its status in a loop, thousands of times a character. When a device
 // says how long a status will stay as it is, this runs one round of the loop, and if the next rounds can only repeat it,
 // adds their cycles at once. The result is exactly that of running them, which the plain interpreter still does.
-import type { Interpreter } from "../cpu/interpreter.ts";
+
 import type { Processor } from "../cpu/processor.ts";
-import { Met, type Step } from "../cpu/steps.ts";
+import type { Interpreter } from "../interpreter/interpreter.ts";
+import { Met, type Step } from "../interpreter/steps.ts";
 import type { Instruction } from "../isa/form.ts";
 import { Mode, type Operand, type Size, SPECIAL_NAMES } from "../isa/operand.ts";
 
 const MAX_LOOP_INSTRUCTIONS = 16;
+const REGISTER_COUNT = 16;
 /** A shorter wait is quicker run than examined. */
 const MIN_WAIT_CYCLES = 200;
 /** The most polls to let pass after a loop that could not be skipped. */
@@ -71,8 +73,10 @@ export class PollSkipper {
     const period = cpu.cycles - cycles;
     const rounds = Math.min(repeats, Math.floor((Math.min(watch.until, cpu.deadline) - cpu.cycles) / period));
     if (!round || !(rounds > 0)) return;
-    for (const [index, before] of round[0].registers.entries()) {
-      cpu.slots[index] += Math.imul(rounds % 2 ** 32, cpu.slots[index] - before);
+    const [{ registers }] = round;
+    for (let index = 0; index < REGISTER_COUNT; index++) {
+      if (cpu.slots[index] !== registers[index])
+        cpu.slots[index] += Math.imul(rounds, cpu.slots[index] - registers[index]);
     }
     cpu.cycles += rounds * period;
     cpu.instructions += rounds * (cpu.instructions - instructions);
@@ -85,7 +89,7 @@ export class PollSkipper {
     const round: Executed[] = [];
     do {
       const step = interpreter.steps.at(cpu.pc);
-      const registers = cpu.slots.slice(0, 16);
+      const registers = cpu.slots.slice(0, REGISTER_COUNT);
       watch.size = 0;
       interpreter.runOne(step);
       if (cpu.cycles >= cpu.deadline || cpu.space.watches.items.length > 0) return undefined;
@@ -101,10 +105,11 @@ export class PollSkipper {
    */
   private repeatsOf(round: Executed[]): number {
     const [{ registers: before }] = round;
-    const changed = [...before.keys()].filter((index) => before[index] !== this.cpu.slots[index]);
-    if (changed.length === 0) return Number.POSITIVE_INFINITY;
-    const [counter] = changed;
-    if (changed.length > 1 || counter >= 8) return 0;
+    const { slots } = this.cpu;
+    const hasChanged = (value: number, index: number): boolean => value !== slots[index];
+    const counter = before.findIndex(hasChanged);
+    if (counter < 0) return Number.POSITIVE_INFINITY;
+    if (counter >= 8 || before.findLastIndex(hasChanged) !== counter) return 0;
     const turningPoints = [0];
     /** No value within a round is further than this from the one at its start. */
     let reach = 0;
@@ -112,10 +117,11 @@ export class PollSkipper {
       const { form, operands, size } = instruction;
       if (!operands.some((operand) => uses(operand, counter))) continue;
       const [other] = operands.filter((operand) => operand.mode !== Mode.DataRegister || operand.register !== counter);
-      if (size !== 4 || (other && other.mode !== Mode.Immediate && other.mode !== Mode.DataRegister)) return 0;
-      const value = other?.mode === Mode.DataRegister ? registers[other.register] : (other?.value ?? 0);
+      const isRegister = other !== undefined && other.mode <= Mode.AddressRegister;
+      if (size !== 4 || (other && other.mode !== Mode.Immediate && !isRegister)) return 0;
+      const value = isRegister ? registers[other.register] : (other?.value ?? 0);
       if (form.mnemonic === "addq" || form.mnemonic === "subq") reach += value;
-      else if (form.operation === "cmp") turningPoints.push(value);
+      else if (form.operation === "cmp" || form.operation === "cmpa") turningPoints.push(value);
       else if (form.mnemonic !== "tst") return 0;
     }
     const stride = (this.cpu.slots[counter] - before[counter]) | 0;

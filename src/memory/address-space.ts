@@ -58,6 +58,7 @@ export class AddressSpace {
   /** Around all read watches so far. It never shrinks, because a change of `fastSpans` costs all translations. */
   private readWatched: Range | undefined;
   private layout = "";
+  private lastSpanIndex = 0;
   private readonly stores = new Map<Bank, PageStore>();
 
   addBank(options: BankOptions): Bank {
@@ -91,10 +92,13 @@ export class AddressSpace {
 
   spanAt(address: number): Span | undefined {
     const { spans } = this;
+    const last = spans[this.lastSpanIndex];
+    if (last !== undefined && address >= last.start && address < last.end) return last;
     let low = 0;
     let high = spans.length;
     while (low < high) {
       const middle = (low + high) >> 1;
+      this.lastSpanIndex = middle;
       if (address >= spans[middle].end) low = middle + 1;
       else if (address < spans[middle].start) high = middle;
       else return spans[middle];
@@ -143,7 +147,7 @@ export class AddressSpace {
     if (span && address + size <= span.end) {
       const { region, base } = span;
       if (region instanceof Bank) return this.loadAt(region.locate(address - base, size), size);
-      if (address % size === 0) return region.peek?.(address - base, size);
+      if (isAligned(address, size)) return region.peek?.(address - base, size);
     }
     const bytes = size === 1 ? [] : this.peekBytes(address, size);
     return bytes.length === size ? [...bytes].reduce((value, byte) => value * 256 + byte) : undefined;
@@ -362,8 +366,13 @@ export class AddressSpace {
 
 /** The core splits a misaligned operand: a word into two bytes, a long into two words or byte, word, byte. */
 function pieceSize(address: number, size: Size, done: number): Size {
-  if (address % size === 0) return size;
-  return (address + done) % 2 === 1 || size - done === 1 ? 1 : 2;
+  if (isAligned(address, size)) return size;
+  return (address + done) & 1 || size - done === 1 ? 1 : 2;
+}
+
+/** `%` is slow on addresses from 2 GiB up, which are not small integers to V8. */
+function isAligned(address: number, size: Size): boolean {
+  return (address & (size - 1)) === 0;
 }
 
 function truncate(value: number, size: Size): number {

@@ -1,11 +1,11 @@
-// One WebAssembly memory holds all that translated code touches: registers, page marks and the guest's memory.
+// One WebAssembly memory holds all that the engines touch: registers, their own tables, page marks and the guest's memory.
 import { InputError } from "../errors.ts";
 import { HookList } from "./hook-list.ts";
 import { MAX_MEMORY_BYTES } from "./limits.ts";
 
 const WASM_PAGE = 0x10000;
 
-/** The processor's slots come first, at 0. Then the JIT's table from guest addresses to translated code. */
+/** The processor's slots and the engines' variables come first. Then the JIT's table from addresses to its code. */
 export const ENTRY_TABLE = WASM_PAGE;
 export const ENTRY_TABLE_BYTES = 2 * WASM_PAGE;
 
@@ -13,11 +13,17 @@ export const ENTRY_TABLE_BYTES = 2 * WASM_PAGE;
 export const SWITCH_TABLES = ENTRY_TABLE + ENTRY_TABLE_BYTES;
 export const SWITCH_TABLES_BYTES = 32 * WASM_PAGE;
 
+/** The interpreter's records of decoded instructions. */
+export const STEP_RECORDS = SWITCH_TABLES + SWITCH_TABLES_BYTES;
+const STEP_RECORDS_BYTES = 512 * WASM_PAGE;
+
 /** One byte of `Mark`s for every 256 bytes of the arena. */
-export const PAGE_MARKS = SWITCH_TABLES + SWITCH_TABLES_BYTES;
+export const PAGE_MARKS = STEP_RECORDS + STEP_RECORDS_BYTES;
 export const MARK_SHIFT = 8;
 const MAX_ARENA_BYTES = 2 ** 31 - WASM_PAGE;
 const FIRST_FREE = PAGE_MARKS + ((2 ** 31) >>> MARK_SHIFT);
+/** Each time that a large memory grows, V8 collects all garbage. Small banks go in here instead. */
+const SPARE_BYTES = 64 * WASM_PAGE;
 
 /** Why an access cannot simply go ahead. A store to a page with any mark takes the slow path. */
 export enum Mark {
@@ -30,9 +36,10 @@ export enum Mark {
 }
 
 export class Arena {
-  readonly memory = new WebAssembly.Memory({ initial: FIRST_FREE / WASM_PAGE });
+  readonly memory = new WebAssembly.Memory({ initial: (FIRST_FREE + SPARE_BYTES) / WASM_PAGE });
   // Growing the memory detaches these, so whoever keeps a view of it needs a growth hook.
   bytes = new Uint8Array(this.memory.buffer);
+  words = new Int32Array(this.memory.buffer);
   view = new DataView(this.memory.buffer);
   readonly growthHooks = new HookList<() => void>();
   private free = FIRST_FREE;
@@ -43,7 +50,8 @@ export class Arena {
     const end = offset + Math.ceil(size / 0x1000) * 0x1000;
     try {
       if (end > MAX_ARENA_BYTES) throw new RangeError();
-      if (end > this.bytes.length) this.memory.grow(Math.ceil((end - this.bytes.length) / WASM_PAGE));
+      const wanted = Math.min(end + SPARE_BYTES, MAX_ARENA_BYTES);
+      if (end > this.bytes.length) this.memory.grow(Math.ceil((wanted - this.bytes.length) / WASM_PAGE));
     } catch {
       throw new InputError(
         `the host cannot provide that much guest memory (the limit is ${MAX_MEMORY_BYTES >> 20} MiB)`,
@@ -51,6 +59,7 @@ export class Arena {
     }
     this.free = end;
     this.bytes = new Uint8Array(this.memory.buffer);
+    this.words = new Int32Array(this.memory.buffer);
     this.view = new DataView(this.memory.buffer);
     for (const hook of this.growthHooks.items) hook();
     return offset;

@@ -1,4 +1,4 @@
-// Just enough of WebAssembly's binary format for the JIT.
+// Just enough of WebAssembly's binary format for the two engines.
 
 // biome-ignore format: grouped as in the specification
 export enum Op {
@@ -9,11 +9,15 @@ export enum Op {
   Const = 0x41, Const64 = 0x42,
   IsZero = 0x45, Equal, NotEqual, Less, Below, Greater, Above, AtMost, BelowOrEqual, AtLeast, AboveOrEqual,
   Equal64 = 0x51, NotEqual64, Less64, AtLeast64 = 0x59,
-  LeadingZeros = 0x67, Add = 0x6a, Sub, Mul, DivideSigned, DivideUnsigned,
+  LeadingZeros = 0x67, TrailingZeros, CountOnes, Add, Sub, Mul, DivideSigned, DivideUnsigned,
   And = 0x71, Or, Xor, Shl, Sar, Shr, Rotl, Rotr,
   Add64 = 0x7c, Sub64, Mul64, And64 = 0x83, Or64, Shl64 = 0x86, Sar64, Shr64,
   Narrow = 0xa7, WidenSigned = 0xac, WidenUnsigned, Extend8 = 0xc0, Extend16,
 }
+
+/** By size. */
+export const LOADS = { 1: Op.Load8, 2: Op.Load16, 4: Op.Load };
+export const STORES = { 1: Op.Store8, 2: Op.Store16, 4: Op.Store };
 
 export enum Type {
   I32 = 0x7f,
@@ -172,19 +176,24 @@ export interface ModuleDescription {
   readonly imports: readonly Signature[];
   /** Each is exported under its position in this list. */
   readonly functions: readonly FunctionWriter[];
+  /** It has a table of its own, which holds all its functions, and exports only the last, as `0`. */
+  readonly isSelfContained?: boolean;
 }
 
 // biome-ignore format: one line
-enum Section { Custom = 0, Type = 1, Import = 2, Function = 3, Export = 7, Code = 10 }
+enum Section { Custom = 0, Type = 1, Import = 2, Function = 3, Table = 4, Export = 7, Element = 9, Code = 10 }
 
 const MAGIC_AND_VERSION = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const FUNCTION_TYPE = 0x60;
-const IMPORTED_TABLE = [0x01, 0x70, 0, 0];
+const FUNCTION_REFERENCE = 0x70;
+const IMPORTED_TABLE = [0x01, FUNCTION_REFERENCE, 0, 0];
 const IMPORTED_MEMORY = [0x02, 0, 0];
+const ONE_SEGMENT_AT_ZERO = [1, 0, Op.Const, 0, Op.End];
 const FUNCTION_KIND = 0;
 const FUNCTION_NAMES = 1;
 
-export function encodeModule({ signatures, imports, functions }: ModuleDescription): Uint8Array<ArrayBuffer> {
+export function encodeModule(description: ModuleDescription): Uint8Array<ArrayBuffer> {
+  const { signatures, imports, functions, isSelfContained } = description;
   const module = new ByteWriter().append(MAGIC_AND_VERSION);
   const list = <T>(items: readonly T[], write: (out: ByteWriter, item: T, index: number) => void): ByteWriter => {
     const out = new ByteWriter().unsigned(items.length);
@@ -198,15 +207,13 @@ export function encodeModule({ signatures, imports, functions }: ModuleDescripti
   const declarations = functions.map(({ locals }) => list(locals, (out, type) => out.byte(1).byte(type)).bytes);
   const allImports: [string, number[]][] = [
     ["memory", IMPORTED_MEMORY],
-    ["table", IMPORTED_TABLE],
     ...imports.map((signature, at): [string, number[]] => [`${at}`, [FUNCTION_KIND, signatures.indexOf(signature)]]),
   ];
+  if (!isSelfContained) allImports.push(["table", IMPORTED_TABLE]);
+  const indexes = functions.map((_, at) => imports.length + at);
   const types = list(signatures, (out, type) => out.byte(FUNCTION_TYPE).sized(type.parameters).sized(type.results));
-  const exports = list(functions, (out, _, at) =>
-    out
-      .name(`${at}`)
-      .byte(FUNCTION_KIND)
-      .unsigned(imports.length + at),
+  const exports = list(isSelfContained ? indexes.slice(-1) : indexes, (out, index, at) =>
+    out.name(`${at}`).byte(FUNCTION_KIND).unsigned(index),
   );
   const hints = list(functions, (out, { rareBranches }, at) => {
     out.unsigned(imports.length + at).unsigned(rareBranches.length);
@@ -227,7 +234,15 @@ export function encodeModule({ signatures, imports, functions }: ModuleDescripti
     Section.Function,
     list(functions, (out, { signature }) => out.unsigned(signatures.indexOf(signature))),
   );
+  if (isSelfContained) {
+    const { length } = functions;
+    section(Section.Table, new ByteWriter().append([1, FUNCTION_REFERENCE, 1]).unsigned(length).unsigned(length));
+  }
   section(Section.Export, exports);
+  if (isSelfContained) {
+    const elements = list(indexes, (out, index) => out.unsigned(index));
+    section(Section.Element, new ByteWriter().append(ONE_SEGMENT_AT_ZERO).append(elements.bytes));
+  }
   custom("metadata.code.branch_hint", hints);
   section(Section.Code, code);
   custom("name", new ByteWriter().byte(FUNCTION_NAMES).sized(names.bytes));

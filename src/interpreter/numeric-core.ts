@@ -1,14 +1,15 @@
-// The core as the interpreter implements it: on numbers, at once, noting for the JIT what each instruction meets.
+// The core that can do everything: on numbers, at once, noting for the JIT what each instruction meets.
+
+import { type Core, Slot } from "../cpu/core.ts";
+import { Fault, FaultStatus, Vector } from "../cpu/exceptions.ts";
+import type { Processor } from "../cpu/processor.ts";
+import { RegisterFile } from "../cpu/register-file.ts";
 import type { Size } from "../isa/operand.ts";
 import { misalignmentCycles } from "../isa/timing.ts";
 import { type AddressSpace, BusFault } from "../memory/address-space.ts";
 import { type Arena, MARK_SHIFT, Mark, PAGE_MARKS } from "../memory/arena.ts";
-import type { FastSpan } from "../memory/fast-spans.ts";
-import { type Core, Slot } from "./core.ts";
-import { Fault, FaultStatus, Vector } from "./exceptions.ts";
-import type { Processor } from "./processor.ts";
-import { RegisterFile } from "./register-file.ts";
-import { Course, Met, NO_MAC_MODE, Routine, SEVERAL_MAC_MODES, Step } from "./steps.ts";
+import { STRAIGHT } from "./records.ts";
+import { Met, NO_MAC_MODE, SEVERAL_MAC_MODES, type Step } from "./steps.ts";
 
 /** An instruction stays with the interpreter while one access in this many needs it. */
 const SLOW_ACCESS_WEIGHT = 64;
@@ -16,17 +17,13 @@ const MAX_SLOWNESS = 1 << 14;
 
 export class NumericCore extends RegisterFile implements Core {
   /** The step that is running, once `begin` has been called for it. */
-  step = new Step(0, new Routine(0));
+  step = undefined as unknown as Step;
   /** Where it jumps to, signed. */
-  destination: number = Course.Straight;
+  destination = STRAIGHT;
+  /** Whether observers and the debug module hear of accesses. */
+  isObserved = false;
   private readonly space: AddressSpace;
   private readonly memory: Arena;
-  private isObserved = false;
-  // The first fast span, signed, so that the common access is a few integer operations. A size of 0 turns it off.
-  private fastEnd = 0;
-  private fastStorage = 0;
-  private readableBytes = 0;
-  private writableBytes = 0;
   // What `classify` last found: the arena offset, and the marks of the page or -1 outside the fast spans.
   private location = 0;
   private marks = 0;
@@ -37,50 +34,37 @@ export class NumericCore extends RegisterFile implements Core {
     this.memory = processor.space.arena;
   }
 
-  /** Call it when the layout of memory changes, and when accesses start or stop being observed. */
-  configure(isObserved: boolean): void {
-    const span: FastSpan | undefined = this.space.fastSpans[0];
-    this.isObserved = isObserved;
-    this.fastEnd = (span?.end ?? 0) | 0;
-    this.fastStorage = span?.storage ?? 0;
-    this.writableBytes = span && !isObserved ? span.end - span.start : 0;
-    this.readableBytes = span?.mayBeReadWatched ? 0 : this.writableBytes;
-  }
-
-  /** Call it before anything that can see the PC or can fault. Most instructions get by without. */
+  /** Call it before anything that can see the PC or can fault. */
   begin(step: Step): void {
     this.step = step;
     this.processor.pc = step.address;
   }
 
-  load(address: number, size: Size): number {
-    return this.loadFor(this.step, address, size);
+  load(signedAddress: number, size: Size): number {
+    const { step } = this;
+    const address = signedAddress >>> 0;
+    const met = this.classify(address, size, false);
+    step.reads = note(step, step.reads, met);
+    const value = met & Met.SlowPath ? this.space.read(address, size) : this.loadAt(this.location, size);
+    this.complete(address, size, value, false);
+    return value | 0;
   }
 
-  store(address: number, size: Size, value: number): void {
-    this.storeFor(this.step, address, size, value);
-  }
-
-  loadFor(step: Step, address: number, size: Size): number {
-    const distance = (this.fastEnd - size - address) | 0;
-    if (distance < 0 || distance >= this.readableBytes || (address & (size - 1)) !== 0) {
-      return this.loadSlowly(step, address >>> 0, size);
-    }
-    step.reads |= Met.FirstSpan | Met.Aligned;
-    return this.loadAt((this.fastStorage + distance) | 0, size);
-  }
-
-  storeFor(step: Step, address: number, size: Size, value: number): void {
-    const distance = (this.fastEnd - size - address) | 0;
-    const at = (this.fastStorage + distance) | 0;
-    const { view } = this.memory;
-    const isPlain = distance >= 0 && distance < this.writableBytes && (address & (size - 1)) === 0;
-    if (!isPlain || view.getUint8(PAGE_MARKS + (at >> MARK_SHIFT)) !== 0) {
-      this.storeSlowly(step, address >>> 0, size, value);
+  /** Assumed: a failed write is reported as soon as its instruction is complete. The hardware may take longer. */
+  store(signedAddress: number, size: Size, value: number): void {
+    const { step } = this;
+    const address = signedAddress >>> 0;
+    step.writes = note(step, step.writes, this.classify(address, size, true));
+    try {
+      if (this.marks === 0) this.storeAt(this.location, size, value);
+      else this.space.write(address, size, value);
+    } catch (fault) {
+      if (!(fault instanceof BusFault)) throw fault;
+      const status = fault.isProtected ? FaultStatus.WriteProtected : FaultStatus.Write;
+      this.processor.trap(Vector.AccessError, status, { kind: "write", address, size });
       return;
     }
-    step.writes |= Met.FirstSpan | Met.Aligned;
-    this.storeAt(at, size, value);
+    this.complete(address, size, value, true);
   }
 
   private loadAt(at: number, size: Size): number {
@@ -129,31 +113,6 @@ export class NumericCore extends RegisterFile implements Core {
     return this.processor;
   }
 
-  private loadSlowly(step: Step, address: number, size: Size): number {
-    this.begin(step);
-    const met = this.classify(address, size, Mark.ReadWatched);
-    step.reads = note(step, step.reads, met);
-    const value = met & Met.SlowPath ? this.space.read(address, size) : this.loadAt(this.location, size);
-    this.complete(address, size, value, false);
-    return value | 0;
-  }
-
-  /** Assumed: a failed write is reported as soon as its instruction is complete. The hardware may take longer. */
-  private storeSlowly(step: Step, address: number, size: Size, value: number): void {
-    this.begin(step);
-    step.writes = note(step, step.writes, this.classify(address, size, ~Mark.Clean));
-    try {
-      if (this.marks === 0) this.storeAt(this.location, size, value);
-      else this.space.write(address, size, value);
-    } catch (fault) {
-      if (!(fault instanceof BusFault)) throw fault;
-      const status = fault.isProtected ? FaultStatus.WriteProtected : FaultStatus.Write;
-      this.processor.trap(Vector.AccessError, status, { kind: "write", address, size });
-      return;
-    }
-    this.complete(address, size, value, true);
-  }
-
   private complete(address: number, size: Size, value: number, isWrite: boolean): void {
     const { processor } = this;
     if (address & (size - 1)) processor.cycles += misalignmentCycles(size, isWrite)[address & 3];
@@ -165,8 +124,9 @@ export class NumericCore extends RegisterFile implements Core {
     }
   }
 
-  /** What translated code would need to make this access, to which the marks in `obstacles` matter. */
-  private classify(address: number, size: Size, obstacles: number): number {
+  /** What translated code would need to make this access. */
+  private classify(address: number, size: Size, isWrite: boolean): number {
+    const obstacles = isWrite ? ~Mark.Clean : Mark.ReadWatched;
     const { fastSpans } = this.space;
     let index = 0;
     while (index < fastSpans.length && (address < fastSpans[index].start || address + size > fastSpans[index].end))
@@ -176,6 +136,7 @@ export class NumericCore extends RegisterFile implements Core {
     const { bank, storage, end } = fastSpans[index];
     const at = storage + end - size - address;
     const { bytes } = this.memory;
+    this.step.expectSpan(index, isWrite);
     this.location = at;
     this.marks = bytes[PAGE_MARKS + (at >> MARK_SHIFT)] | bytes[PAGE_MARKS + ((at + size - 1) >> MARK_SHIFT)];
     const marks = this.marks & obstacles;

@@ -1,29 +1,42 @@
-// Runs one instruction after another. It is the reference for the JIT, and does all that translated code leaves to it.
-import { decode } from "../isa/decode.ts";
+// Runs one instruction after another, and does all that translated code leaves to it. Plain cases take the fast path in
+// WebAssembly. This file decodes and links instructions, and runs the rest on the numeric core.
+
+import { Slot } from "../cpu/core.ts";
+import { type Exception, Fault, FaultStatus, Vector } from "../cpu/exceptions.ts";
+import type { HookVerdict, Processor } from "../cpu/processor.ts";
+import { SEMANTICS } from "../cpu/semantics.ts";
+import { Sr } from "../cpu/status.ts";
+import { fixedTarget } from "../isa/form.ts";
 import { EXCEPTION_CYCLES } from "../isa/timing.ts";
 import { BusFault } from "../memory/address-space.ts";
 import type { Range } from "../memory/hook-list.ts";
-import { Slot } from "./core.ts";
-import { type Exception, Fault, FaultStatus, Vector } from "./exceptions.ts";
-import { handlerFor } from "./handlers.ts";
+import { FastPath, handlerFor } from "./fast-path.ts";
+import { InstructionReader } from "./instruction-reader.ts";
 import { NumericCore } from "./numeric-core.ts";
-import type { HookVerdict, Processor } from "./processor.ts";
-import { Sr } from "./status.ts";
-import { Attention, Course, Met, NO_MAC_MODE, type Step, StepCache } from "./steps.ts";
+import { Exit, NO_HANDLER, STRAIGHT } from "./records.ts";
+import { Attention, Met, type Step, StepCache } from "./steps.ts";
 
 /** A jump further than this leaves its routine. */
 const NEARBY_BYTES = 0x4000;
 const MAX_REMEMBERED_TARGETS = 512;
+/** An instruction that leaves the fast path takes about as long as this many cycles on it. */
+const SLOW_STEP_CYCLES = 30;
+/** Of a small program, much is soon translated, and would be decoded again for that. */
+const KEPT_INSTRUCTIONS = 8000;
 
 export class Interpreter {
-  readonly steps = new StepCache();
+  readonly steps: StepCache;
   /** Whether `run` returns at a jump that the JIT should look at. */
   defersToJit = false;
   private readonly core: NumericCore;
-  private readonly fetch = (address: number): number => this.cpu.space.fetch(address);
+  private readonly fastPath: FastPath;
+  private readonly reader: InstructionReader;
   private layoutHasChanged = true;
 
   constructor(private readonly cpu: Processor) {
+    this.reader = new InstructionReader(cpu);
+    this.steps = new StepCache(cpu.space.arena, (address) => this.reader.read(address));
+    this.fastPath = new FastPath(cpu, this.steps);
     this.core = new NumericCore(cpu);
     const invalidate = (range: Range): void => {
       this.steps.invalidate(range);
@@ -33,7 +46,6 @@ export class Interpreter {
     cpu.space.onCodeChange = (start, length) => invalidate({ start, end: start + length });
     cpu.space.onLayoutChange = () => {
       this.layoutHasChanged = true;
-      this.core.configure(true);
       cpu.yield();
     };
   }
@@ -44,7 +56,8 @@ export class Interpreter {
     this.layoutHasChanged = false;
     this.cpu.space.isSharedWithEngine = true;
     this.steps.clear();
-    this.core.configure(false);
+    this.fastPath.forgetJumps();
+    this.fastPath.describeSpans();
   }
 
   /**
@@ -78,14 +91,14 @@ export class Interpreter {
   /** Runs up to the deadline while `cpu.needsCare`, with tracing, observers and the debug module. */
   runCarefully(): void {
     const { cpu, core } = this;
-    core.configure(cpu.observers.items.length > 0 || cpu.debugModule.isActive);
+    core.isObserved = cpu.observers.items.length > 0 || cpu.debugModule.isActive;
     let step = this.steps.at(cpu.pc);
     do {
       this.runWithCare(step);
       const { next, target } = step;
       step = next?.address === cpu.pc ? next : target?.address === cpu.pc ? target : this.steps.at(cpu.pc);
     } while (cpu.cycles < cpu.deadline && cpu.needsCare);
-    core.configure(false);
+    core.isObserved = false;
   }
 
   private runWithCare(step: Step): void {
@@ -126,46 +139,61 @@ export class Interpreter {
     return response !== undefined;
   }
 
-  /** The hot loop. It leaves the PC alone until it ends, or an instruction calls `core.begin`. */
+  /** It leaves the PC alone until it ends, or an instruction leaves the fast path. */
   private runSteps(first: Step, handBackFrom: number): Step | undefined {
-    const { cpu, core } = this;
+    const { cpu, fastPath } = this;
     let step = first;
-    let chargedUpTo = cpu.cycles;
+    let isDeclined = false;
     while (cpu.cycles < cpu.deadline) {
       if (step.attention !== 0 && !this.prepare(step)) return undefined;
-      const destination = step.execute(core, step);
-      cpu.instructions++;
-      if (destination === Course.Straight) {
-        cpu.cycles += step.cycles;
-        step = step.next ?? this.linkNext(step);
-        continue;
+      const handsBack = cpu.cycles >= handBackFrom;
+      let destination: number;
+      // A hook that a fetch has called may have changed the layout of memory.
+      if (isDeclined || !step.hasHandler || cpu.deadline === 0) {
+        destination = this.execute(step);
+        isDeclined = false;
+        if (handsBack) step.routine.patience -= SLOW_STEP_CYCLES;
+      } else {
+        const end = handsBack ? cpu.deadline : Math.min(cpu.deadline, handBackFrom);
+        step = fastPath.run(step, end - cpu.cycles, handsBack);
+        if (fastPath.exit === Exit.HandedBack) return this.handBack(step);
+        isDeclined = fastPath.exit === Exit.Declined;
+        if (fastPath.exit !== Exit.Unlinked) continue;
+        destination = fastPath.destination;
+        if (handsBack) step.routine.patience--;
       }
-      const { routine } = step;
-      cpu.cycles += step.takenCycles;
-      step = this.targetOf(step, destination);
-      if (cpu.cycles < handBackFrom) continue;
-      routine.patience -= (cpu.cycles - chargedUpTo) | 0;
-      chargedUpTo = cpu.cycles;
+      step = this.following(step, destination);
+      if (destination === STRAIGHT || !handsBack) continue;
       step.visits++;
-      if (!step.isTranslated && step.routine.patience >= 0) continue;
-      cpu.pc = step.address;
-      return step;
+      if (step.isTranslated || step.routine.patience < 0) return this.handBack(step);
     }
     cpu.pc = step.address;
     return undefined;
   }
 
-  /** The same for one step. */
-  private perform(step: Step): void {
-    const { cpu } = this;
-    const destination = step.execute(this.core, step);
-    const isStraight = destination === Course.Straight;
-    cpu.instructions++;
-    cpu.cycles += isStraight ? step.cycles : step.takenCycles;
-    cpu.pc = (isStraight ? (step.next ?? this.linkNext(step)) : this.targetOf(step, destination)).address;
+  private handBack(step: Step): Step {
+    this.cpu.pc = step.address;
+    return step;
   }
 
-  private targetOf(step: Step, destination: number): Step {
+  private perform(step: Step): void {
+    this.cpu.pc = this.following(step, this.execute(step)).address;
+  }
+
+  /** Runs and counts a step on the numeric core. Gives the signed address that it jumps to, or `STRAIGHT`. */
+  private execute(step: Step): number {
+    const { cpu, core } = this;
+    core.begin(step);
+    core.destination = STRAIGHT;
+    SEMANTICS[step.form.operation](core, step.instruction);
+    const { destination } = core;
+    cpu.instructions++;
+    cpu.cycles += destination === STRAIGHT ? step.cycles : step.takenCycles;
+    return destination;
+  }
+
+  private following(step: Step, destination: number): Step {
+    if (destination === STRAIGHT) return step.next ?? this.linkNext(step);
     const { target } = step;
     return target !== undefined && (target.address | 0) === destination
       ? target
@@ -173,14 +201,14 @@ export class Interpreter {
   }
 
   private linkNext(step: Step): Step {
-    const next = this.steps.at((step.address + step.instruction.length) >>> 0, step.routine);
+    const next = this.steps.at((step.address + step.length) >>> 0, step.routine);
     if (next.routine !== step.routine) next.routine.addEntry(next, true);
-    step.next = next;
+    step.linkNext(next);
     return next;
   }
 
   private linkTarget(step: Step, address: number): Step {
-    const { flow } = step.instruction.form;
+    const { flow } = step.form;
     const isLocal = (flow === "branch" || flow === "jump") && Math.abs(address - step.address) < NEARBY_BYTES;
     const target = this.steps.at(address, isLocal ? step.routine : undefined);
     // Making the return address's step now keeps it in the caller's routine.
@@ -188,12 +216,13 @@ export class Interpreter {
     // RTE may land anywhere, and an entry at each such place would spoil the code around it.
     if (flow !== "system" && (!isLocal || target.routine !== step.routine))
       target.routine.addEntry(target, flow !== "return");
-    const room = flow === "jump" ? MAX_REMEMBERED_TARGETS : flow === "call" ? 2 : 0;
-    if ((step.targets?.size ?? 0) < room && !step.targets?.has(target)) {
-      step.targets = (step.targets ?? new Set()).add(target);
+    const { targets } = step;
+    if (targets && targets.size < (flow === "jump" ? MAX_REMEMBERED_TARGETS : 2) && !targets.has(target)) {
+      targets.add(target);
       step.routine.hasNews ||= flow === "jump";
     }
-    step.target = target;
+    if (step.target) this.fastPath.rememberJump(step, step.target);
+    step.linkTarget(target);
     return target;
   }
 
@@ -204,7 +233,7 @@ export class Interpreter {
     if (step.attention & (Attention.Hooked | Attention.Stale) && !this.runHooks(step)) return false;
     if (step.attention & Attention.Stale) this.decode(step);
     if (step.attention & Attention.Privileged && !cpu.isSupervisor) {
-      const isUserHalt = step.instruction.form.mnemonic === "halt" && cpu.debugModule.allowsUserHalt;
+      const isUserHalt = step.form.mnemonic === "halt" && cpu.debugModule.allowsUserHalt;
       if (!isUserHalt) this.core.rarely(1)?.fault(Vector.PrivilegeViolation);
     }
     return true;
@@ -213,7 +242,8 @@ export class Interpreter {
   private runHooks(step: Step): boolean {
     const { cpu } = this;
     const { address } = step;
-    const hooks = cpu.executionHooks.items.filter(({ start, end }) => address >= start && address < end);
+    const { items } = cpu.executionHooks;
+    const hooks = items.length === 0 ? items : items.filter(({ start, end }) => address >= start && address < end);
     step.attention = hooks.length > 0 ? step.attention | Attention.Hooked : step.attention & ~Attention.Hooked;
     if (hooks.length === 0 || cpu.hookedCycle === cpu.cycles) return true;
     cpu.hookedCycle = cpu.cycles;
@@ -222,36 +252,25 @@ export class Interpreter {
   }
 
   private decode(step: Step): void {
-    const { space, part } = this.cpu;
-    const { address } = step;
-    this.core.checkTarget(address);
-    const instruction = decode(this.fetch, address, part);
-
-    if (!instruction) {
-      // Assumed for the early V2 cores, whose result is undefined: every opword that a part lacks traps.
-      const line = space.fetch(address) >> 12;
-      throw new Fault(line === 0xa ? Vector.LineA : line === 0xf ? Vector.LineF : Vector.IllegalInstruction);
+    const { reader, steps } = this;
+    if (step.address & 1) this.core.checkTarget(step.address);
+    const instruction = reader.read(step.address);
+    const { form } = instruction;
+    if (step.form !== undefined) {
+      if (step.targets || step.form.flow === "return") this.fastPath.forgetJumps();
+      step.startAfresh();
     }
-    // Assumed: the fault status is the one measured on a V4.
-    if (instruction.hasBadIndex) throw new Fault(Vector.AddressError, FaultStatus.Read);
-    const { form, length } = instruction;
-    const { cycles, takenCycles = cycles } = form.timing(instruction, part);
-    step.instruction = instruction;
-    step.execute = handlerFor(instruction);
-    step.register0 = instruction.operands[0]?.register ?? 0;
-    step.value0 = instruction.operands[0]?.value ?? 0;
-    step.register1 = instruction.operands[1]?.register ?? 0;
-    step.value1 = instruction.operands[1]?.value ?? 0;
-    step.cycles = cycles;
-    step.takenCycles = takenCycles;
-    step.next = step.target = step.targets = undefined;
-    step.reads = step.writes = step.slowness = 0;
-    step.macMode = NO_MAC_MODE;
-    step.wasRare = false;
+    step.form = form;
+    step.decoded = reader.wasVolatile || steps.size < KEPT_INSTRUCTIONS ? instruction : undefined;
+    if ((form.flow === "jump" || form.flow === "call") && fixedTarget(instruction) === undefined)
+      step.targets = new Set();
     step.attention = (step.attention & Attention.Hooked) | (form.privileged ? Attention.Privileged : 0);
+    if (reader.wasVolatile) step.attention |= Attention.Stale;
     step.routine.hasNews = true;
-    // Words from a device or a hook may differ the next time.
-    if (space.memoryLength(address, length) < length) step.attention |= Attention.Stale;
+    const handler = step.attention & (Attention.Hooked | Attention.Stale) ? NO_HANDLER : handlerFor(instruction);
+    this.fastPath.describe(step, instruction, handler);
+    if (handler !== NO_HANDLER && form.flow === "next") this.linkNext(step);
+    if (steps.isFull) this.cpu.yield();
   }
 
   /** The running instruction has faulted. It counts as one, and takes the time of the exception. */

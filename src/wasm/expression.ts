@@ -3,7 +3,7 @@
 import type { Arithmetic, Symbolic } from "../cpu/core.ts";
 import { Numeric } from "../cpu/numeric.ts";
 import type { Size } from "../isa/operand.ts";
-import { Op } from "./wasm.ts";
+import { Op } from "./encoder.ts";
 
 export type Narrow = number | Node;
 export type Long = bigint | Node;
@@ -11,7 +11,7 @@ export type Term = number | bigint | Node;
 
 /**
  * `Op.LocalGet` stands for slot `a` as it was at the start of the block, and `Op.LocalSet` for a value that a statement
- * loads. A load with arguments reads marks or a table at `a` plus `b`, which do not change under translated code.
+ * loads. A load with arguments reads the arena at `a` plus `b`, where nothing may be stored before its last use.
  */
 export class Node implements Symbolic {
   /** The bits that may be 1, and those that must be. */
@@ -212,6 +212,13 @@ export class SymbolicArithmetic implements Arithmetic {
     if (condition === 0) return ifFalse;
     const node = new Node(Op.Select, false, ifTrue, ifFalse, condition);
     return withBits(node, mayBeSet(ifTrue) | mayBeSet(ifFalse), mustBeSet(ifTrue) & mustBeSet(ifFalse));
+  }
+
+  /** The one of four numbers below 4 that the low two bits of `index` name. */
+  pick(table: readonly number[], index: Narrow): Narrow {
+    // Two bits for each value of the index's low four, so that the shift needs no mask.
+    const packed = table.reduce((bits, entry, at) => bits | (entry << (2 * at)), 0) * 0x0101_0101;
+    return this.and(this.shr(packed | 0, this.shl(index, 1)), 3);
   }
 
   widen(a: Narrow, signed: boolean): Long {

@@ -1,0 +1,133 @@
+// The host's side of the interpreter's WebAssembly, which runs every instruction that meets nothing unusual.
+import type { Processor } from "../cpu/processor.ts";
+import type { Form, Instruction } from "../isa/form.ts";
+import { writeHandlers } from "./handler-writer.ts";
+import {
+  COUNT_BITS,
+  costOf,
+  EXIT_MASK,
+  Exit,
+  Field,
+  JUMP_ROWS_BYTES,
+  jumpRow,
+  NO_HANDLER,
+  NO_RECORD,
+  Shared,
+  SPAN_BYTES,
+  SpanField,
+} from "./records.ts";
+import { nameOf } from "./shapes.ts";
+import type { Step, StepCache } from "./steps.ts";
+
+const MAX_SLICE_CYCLES = 1 << (31 - COUNT_BITS);
+const COUNT_MASK = (1 << COUNT_BITS) - 1;
+const LONGEST_OPERAND = 4;
+
+/** All machines share the module, and so the work of compiling it. */
+let compiled: { module: WebAssembly.Module; handlers: Map<string, number> } | undefined;
+/** By the modes of the first two operands. */
+const knownHandlers = new Map<Form, number[]>();
+
+function compile(): NonNullable<typeof compiled> {
+  if (compiled) return compiled;
+  const { bytes, names } = writeHandlers();
+  compiled = { module: new WebAssembly.Module(bytes), handlers: new Map(names.map((name, index) => [name, index])) };
+  return compiled;
+}
+
+export function handlerFor({ form, operands }: Instruction): number {
+  let known = knownHandlers.get(form);
+  if (!known) {
+    known = [];
+    knownHandlers.set(form, known);
+  }
+  const key = operands.length === 0 ? 0 : operands[0].mode + 20 * (operands.length > 1 ? operands[1].mode : 0);
+  known[key] ??= compile().handlers.get(nameOf({ form, modes: operands.map(({ mode }) => mode) })) ?? NO_HANDLER;
+  return known[key];
+}
+
+export class FastPath {
+  /** Why the last run ended. */
+  exit = Exit.Paused;
+  private readonly interpret: (record: number, budget: number) => number;
+
+  constructor(
+    private readonly cpu: Processor,
+    private readonly steps: StepCache,
+  ) {
+    const { exports } = new WebAssembly.Instance(compile().module, { host: { memory: cpu.space.arena.memory } });
+    this.interpret = exports[0] as FastPath["interpret"];
+  }
+
+  /** After `Exit.Unlinked`. */
+  get destination(): number {
+    return this.cpu.space.arena.words[Shared.Destination >> 2];
+  }
+
+  /** Runs `first`, and on for at most that many cycles. It counts what it runs, and leaves the PC alone. */
+  run(first: Step, cycles: number, handsBack: boolean): Step {
+    const { cpu } = this;
+    const { words } = cpu.space.arena;
+    const slice = Math.min(cycles, MAX_SLICE_CYCLES);
+    const budget = ((slice - 1) << COUNT_BITS) | COUNT_MASK;
+    words[Shared.ChargedBudget >> 2] = budget;
+    words[Shared.HandsBack >> 2] = handsBack ? 1 : 0;
+    const result = this.interpret(first.record, budget);
+    const spent = budget - words[Shared.Budget >> 2];
+    cpu.cycles += spent >>> COUNT_BITS;
+    cpu.instructions += spent & COUNT_MASK;
+    this.exit = result & EXIT_MASK;
+    return this.steps.withRecord(result);
+  }
+
+  /** Fills in the record of a step that has just been decoded. */
+  describe(step: Step, instruction: Instruction, handler: number): void {
+    const { words, bytes } = this.cpu.space.arena;
+    const { form, operands, length } = instruction;
+    const { cycles, takenCycles = cycles } = form.timing(instruction, this.cpu.part);
+    const { record } = step;
+    step.cycles = cycles;
+    step.takenCycles = takenCycles;
+    words[(record + Field.Next) >> 2] = words[(record + Field.Target) >> 2] = NO_RECORD;
+    words[(record + Field.Handler) >> 2] = handler;
+    words[(record + Field.Cost) >> 2] = costOf(cycles);
+    words[(record + Field.TakenCost) >> 2] = costOf(takenCycles);
+    words[(record + Field.ReadSpan) >> 2] = Shared.ReadSpans;
+    words[(record + Field.WriteSpan) >> 2] = Shared.WriteSpans;
+    bytes[record + Field.Length] = length;
+    for (let at = 0; at < operands.length && at < 2; at++) {
+      const { value, register, index, scale } = operands[at];
+      words[((record + Field.Value) >> 2) + at] = value;
+      bytes[record + Field.Register + at] = register;
+      bytes[record + Field.Index + at] = index;
+      bytes[record + Field.Scale + at] = scale;
+    }
+  }
+
+  /** Lets a jump find a target again, after it has gone elsewhere. */
+  rememberJump(jump: Step, target: Step): void {
+    const { words } = this.cpu.space.arena;
+    const row = jumpRow(jump.record, target.address) >> 2;
+    words[row] = jump.record;
+    words[row + 1] = target.record;
+  }
+
+  forgetJumps(): void {
+    this.cpu.space.arena.bytes.fill(0, Shared.JumpRows, Shared.JumpRows + JUMP_ROWS_BYTES);
+  }
+
+  /** Call it when the layout of memory has changed. */
+  describeSpans(): void {
+    const { arena, fastSpans } = this.cpu.space;
+    arena.bytes.fill(0, Shared.ReadSpans, Shared.JumpRows);
+    for (const [index, { start, end, storage, mayBeReadWatched }] of fastSpans.entries()) {
+      for (const table of mayBeReadWatched ? [Shared.WriteSpans] : [Shared.ReadSpans, Shared.WriteSpans]) {
+        const span = table + SPAN_BYTES * index;
+        arena.words[(span + SpanField.End) >> 2] = end;
+        arena.words[(span + SpanField.Room) >> 2] = end - start - LONGEST_OPERAND + 1;
+        arena.words[(span + SpanField.Storage) >> 2] = storage;
+        arena.words[(span + SpanField.Met) >> 2] = 1 << index;
+      }
+    }
+  }
+}
