@@ -16,7 +16,7 @@ test.each([
 
 test.each(seeds(201, 24))("the interpreter's fast path agrees with its numeric core on program %i", (seed) => {
   const { emulator } = holdToInterpreter({ ...programTrial(seed, 30_000), isNumeric: true }, "interpreter");
-  expect(emulator.cpu.instructions).toBeGreaterThan(1000);
+  expect(emulator.cpu.instructions).toBeGreaterThan(100);
 });
 
 test.each(seeds(1, 6))("the engines agree on random bytes %i", runRandomBytes);

@@ -7,7 +7,7 @@ import { Block, Departure, Edge, Ending } from "./ir.ts";
 
 /** It bounds the temporaries of a function and the depth of its expressions. */
 const MAX_BLOCK_STEPS = 48;
-export const MAX_SWITCH_CASES = 255;
+const MAX_SWITCH_CASES = 255;
 
 /** How far a routine's checks have been cut back, because they failed where the accesses themselves were fine. */
 export enum Caution {
@@ -32,7 +32,7 @@ export interface Plan {
   storesMayFail: boolean;
 }
 
-export function isDecoded(step: Step): boolean {
+function isDecoded(step: Step): boolean {
   return (step.attention & Attention.Stale) === 0;
 }
 

@@ -8,7 +8,7 @@ import { Action, type Block, Ending, type Graph, type Guard, type Loop, type Pla
 
 const MAX_WIDTH = 0x2000;
 /** One load of four marks covers this much wherever it starts. */
-export const MAX_MARKED_WIDTH = 0x300;
+const MAX_MARKED_WIDTH = 0x300;
 const REGISTER_COUNT = 16;
 
 /** A value is known to lie `delta` beyond the root of a guard that has been passed. */
