@@ -112,11 +112,15 @@ export class Processor extends RegisterFile {
   }
 
   set sr(value: number) {
+    this.setSystemByte(value);
+    setCcr(this, value);
+  }
+
+  private setSystemByte(value: number): void {
     if ((value ^ this.slots[Slot.SystemByte]) & Sr.Supervisor && this.hasTwoStacks) {
       [this.slots[Slot.A7], this.otherStackPointer] = [this.otherStackPointer, this.slots[Slot.A7]];
     }
     this.slots[Slot.SystemByte] = value & Sr.SystemByte;
-    setCcr(this, value);
     this.yield();
   }
 
@@ -231,7 +235,7 @@ export class Processor extends RegisterFile {
     const { sr } = this;
     const { level } = exception;
     const raised = level === undefined ? sr : (sr & ~(Sr.Master | Sr.InterruptMask)) | (level << 8);
-    this.sr = (raised | Sr.Supervisor) & ~Sr.Trace;
+    this.setSystemByte((raised | Sr.Supervisor) & ~Sr.Trace);
     this.startHandler(exception, () => {
       const stackPointer = this.slots[Slot.A7];
       const frame = ((stackPointer & ~3) - 8) >>> 0;

@@ -185,7 +185,8 @@ export class Interpreter {
     const { cpu, core } = this;
     core.begin(step);
     core.destination = STRAIGHT;
-    SEMANTICS[step.form.operation](core, step.instruction);
+    step.semantics ??= SEMANTICS[step.form.operation];
+    step.semantics(core, step.instruction);
     const { destination } = core;
     cpu.instructions++;
     cpu.cycles += destination === STRAIGHT ? step.cycles : step.takenCycles;

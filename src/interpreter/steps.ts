@@ -1,5 +1,6 @@
 // Decoded instructions, linked in the order that they ran, with what the interpreter saw them do. The JIT translates
 // from these notes.
+import type { Semantics } from "../cpu/core.ts";
 import type { Form, Instruction } from "../isa/form.ts";
 import type { Arena } from "../memory/arena.ts";
 import type { Range } from "../memory/hook-list.ts";
@@ -42,6 +43,8 @@ export class Step {
   form = undefined as unknown as Form;
   /** Most instructions of a large program never leave the fast path, and keeping them would cost more than decoding. */
   decoded: Instruction | undefined = undefined;
+  /** Looked up when the numeric core first runs it. */
+  semantics: Semantics | undefined = undefined;
   cycles = 0;
   takenCycles = 0;
   /** The step after it in memory. */
@@ -137,7 +140,7 @@ export class Step {
 
   /** Forgets all that the instruction before this one at its address has done. */
   startAfresh(): void {
-    this.next = this.target = this.targets = undefined;
+    this.semantics = this.next = this.target = this.targets = undefined;
     this.reads = this.writes = this.slowness = 0;
     this.macMode = NO_MAC_MODE;
     this.wasRare = false;
