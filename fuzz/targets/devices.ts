@@ -113,6 +113,8 @@ function runSlice(board: Board, seed: number): unknown {
   const devices = board.devices();
   for (const { value, size } of devices.flatMap(({ registers }) => registers)) assert.ok(value < 256 ** size);
   assert.deepEqual(JSON.parse(JSON.stringify(state.components)), state.components);
+  // Whatever a guest can bring about must pass the checks on a snapshot file.
+  for (const component of emulator.components.values()) assert.ok(!component.findBadField?.(component.save()));
   const ram = emulator.space.peekBytes(board.stackTop - 0x1_0000, 0x1_0000);
   return { stop, shown, state, devices, ram, bases: memory.bases };
 }

@@ -181,6 +181,14 @@ export abstract class Device<State extends object = object> implements Window, C
     this.state = copyData(state);
   }
 
+  findBadField({ registers, state }: DeviceSnapshot<State>): string | undefined {
+    for (const [name, value] of Object.entries(registers)) {
+      const register = this.byName.get(name);
+      if (register && value !== (value & allOnes(register.size)) >>> 0) return `registers.${name}`;
+    }
+    return findBadNumber(state, "state");
+  }
+
   protected get now(): number {
     return this.wiring.emulator.cpu.cycles;
   }
@@ -231,6 +239,17 @@ function copyData<T>(data: T): T {
   const copy = { ...data };
   for (const key in copy) copy[key] = copyData(copy[key]);
   return copy;
+}
+
+/** A device's numbers are counts, cycles, addresses and bytes, and -1 for a mark. */
+function findBadNumber(data: unknown, path: string): string | undefined {
+  if (typeof data === "number") return Number.isSafeInteger(data) && data >= -1 ? undefined : path;
+  if (typeof data !== "object" || data === null) return undefined;
+  for (const [key, item] of Object.entries(data)) {
+    const found = findBadNumber(item, `${path}.${key.slice(0, 40)}`);
+    if (found) return found;
+  }
+  return undefined;
 }
 
 function touched(table: readonly (Register | undefined)[], offset: number, size: Size): Register[] {

@@ -29,6 +29,8 @@ export interface Component<State = unknown> {
   save(): State;
   /** It must not change `state` later, set timers or move regions. */
   restore(state: State): void;
+  /** For a state from a file, which has the right shape: the path of a field with a value that it can never have. */
+  findBadField?(state: State): string | undefined;
   /** The reset line. */
   reset?(): void;
 }
@@ -78,8 +80,8 @@ export class Emulator {
   sampler: Sampler | undefined;
   readonly jit: Jit | undefined;
   readonly pollSkipper: PollSkipper | undefined;
+  readonly components = new Map<string, Component>();
   private readonly interpreter: Interpreter;
-  private readonly components = new Map<string, Component>();
   private pendingStop: Stop | undefined;
   private pendingReset = false;
 

@@ -91,6 +91,21 @@ test.each([
   expect(stateOf(source)).toBe(before);
 });
 
+test.each([
+  ["registers.PMR", -1],
+  ["registers.PMR", 0x1_0000],
+  ["registers.PCSR", "1"],
+  ["state.count", 0.5],
+  ["state.since", -1e300],
+])("a timer whose %s is %j is refused", (path, value) => {
+  const machine = new Machine({ board: "mcf5208evb", ram: 0x1_0000 });
+  const [group, field] = path.split(".");
+  const damaged = withDescription(saveState(machine), ({ components }) => {
+    components["device pit0"][group][field] = value;
+  });
+  expect(() => loadState(machine, damaged)).toThrow(`'components.device pit0.${path}' is missing or out of range`);
+});
+
 test("changed files are refused or run", () => {
   for (let seed = 1; seed <= 100; seed++) fuzzOnce(seed);
 });

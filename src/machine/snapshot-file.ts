@@ -64,6 +64,10 @@ export function restoreSnapshotFile(emulator: Emulator, board: string, file: Uin
     const { description, blocks } = open(file);
     const before = emulator.snapshot();
     checkFit(description, { board, cpu: emulator.cpu.part.name }, before);
+    for (const [name, component] of emulator.components) {
+      const field = component.findBadField?.(description.components[name]);
+      if (field !== undefined) throw new BadField(`components.${name}.${field}`);
+    }
     const snapshot = unpack(description, blocks);
     try {
       emulator.restore(snapshot);
