@@ -4,13 +4,12 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { Random } from "../fuzz/random.ts";
 import { GNU_CASES, packed } from "../src/assembler/testing.ts";
-import { difference, letRunnerIn, linkBoth, scratch } from "./assembler-peer.ts";
+import { difference, linkBoth, scratch } from "./assembler-peer.ts";
 import { COMMAND, needPackages, QUICK } from "./support.ts";
 
 beforeAll(() => needPackages());
 
-test.each(GNU_CASES)("%s", async (source, bytes) => {
-  await letRunnerIn();
+test.each(GNU_CASES)("%s", (source, bytes) => {
   const linked = linkBoth(`${source}\n`, "5208", { addresses: { maybe: 0 } });
   expect(linked.map((each) => each.toString("hex"))).toEqual([packed(bytes), packed(bytes)]);
 });
@@ -33,10 +32,9 @@ function tangle(random: Random): string {
   }).join("");
 }
 
-test.each(["5206", "5407", "54455"])("branches take the same forms on the %s", async (cpu) => {
+test.each(["5206", "5407", "54455"])("branches take the same forms on the %s", (cpu) => {
   for (let seed = 0; seed < (QUICK ? 10 : 100); seed++) {
     expect(difference(tangle(new Random(seed)), cpu), `seed ${seed}`).toBeUndefined();
-    await letRunnerIn();
   }
 });
 

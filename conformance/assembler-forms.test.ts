@@ -5,7 +5,7 @@ import { MAX_ERRORS } from "../src/assembler/limits.ts";
 import { SPECIAL_NAMES } from "../src/isa/operand.ts";
 import { PARTS } from "../src/isa/parts.ts";
 import { FORMS } from "../src/isa/table.ts";
-import { gnuAs, letRunnerIn, linkBoth } from "./assembler-peer.ts";
+import { gnuAs, linkBoth } from "./assembler-peer.ts";
 import { needPackages, QUICK } from "./support.ts";
 
 /** Each statement has a slot of its own, and `1b` is its start. `outside` is undefined. */
@@ -85,11 +85,10 @@ const STATEMENTS = [...new Set(FORMS.map(({ mnemonic }) => mnemonic))].flatMap((
 const inSlots = (statements: string[]): string =>
   statements.map((each) => `1: ${each}; .balign ${SLOT_BYTES}\n`).join("");
 
-async function refusedByUs(statements: string[], cpu: string): Promise<Set<string>> {
+function refusedByUs(statements: string[], cpu: string): Set<string> {
   const refused = new Set<string>();
   const batch = MAX_ERRORS / 2 - 1;
   for (let first = 0; first < statements.length; first += batch) {
-    await letRunnerIn();
     try {
       assembleObject(
         { name: "forms.s", text: inSlots(statements.slice(first, first + batch)) },
@@ -135,8 +134,8 @@ const DIFFERENCES: [kind: Kind, statements: RegExp, why: string, parts?: RegExp]
 
 beforeAll(() => needPackages());
 
-test.each(QUICK ? ["5208"] : ["5206", "5206e", "5249", "5208", "5407", "5475", "54455", "51qe"])("%s", async (cpu) => {
-  const [ours, theirs] = [await refusedByUs(STATEMENTS, cpu), refusedByGnu(STATEMENTS, cpu)];
+test.each(QUICK ? ["5208"] : ["5206", "5206e", "5249", "5208", "5407", "5475", "54455", "51qe"])("%s", (cpu) => {
+  const [ours, theirs] = [refusedByUs(STATEMENTS, cpu), refusedByGnu(STATEMENTS, cpu)];
   const found: [Kind, string, string?][] = [];
   for (const statement of STATEMENTS) {
     if (ours.has(statement) === theirs.has(statement)) continue;

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { codeAndRelocations, difference, letRunnerIn } from "./assembler-peer.ts";
+import { codeAndRelocations, difference } from "./assembler-peer.ts";
 import { buildGuests, GUESTS, QUICK } from "./support.ts";
 
 const TESTS = join(GUESTS, "src/gcc/gcc/testsuite/gcc.c-torture/execute");
@@ -34,7 +34,7 @@ test.each([
   ["5407", "-Os -g", QUICK ? 100 : 10],
   ["54455", "-O0 -fPIC", QUICK ? 100 : 10],
   ["5206", "-O3 -ffunction-sections -fcommon -funwind-tables", QUICK ? 100 : 10],
-])("-mcpu=%s %s, one test in %i", async (cpu, options, step) => {
+])("-mcpu=%s %s, one test in %i", (cpu, options, step) => {
   const names = readdirSync(TESTS).filter((name) => name.endsWith(".c"));
   const chosen = names.sort().filter((_, index) => index % step === 0);
   const differences: string[] = [];
@@ -50,7 +50,6 @@ test.each([
     } catch (error) {
       differences.push(`${name}: ${(error as Error).message.slice(0, 300)}`);
     }
-    await letRunnerIn();
   }
   console.log(`${cpu} ${options}: ${compared} of ${chosen.length} tests compile, and ${differences.length} differ`);
   expect(differences).toEqual([]);

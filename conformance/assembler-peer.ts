@@ -11,9 +11,6 @@ import { CROSS, scratchFolder } from "./support.ts";
 const folder = scratchFolder();
 export const scratch = (name: string): string => join(folder, name);
 
-/** The test runner gives up on a worker that does not answer for a minute. */
-export const letRunnerIn = (): Promise<unknown> => new Promise(setImmediate);
-
 /** Leaves its object file in `gnu.o`, and gives what it said. */
 export function gnuAs(text: string, cpu: string): { ok: boolean; said: string } {
   writeFileSync(scratch("source.s"), text);

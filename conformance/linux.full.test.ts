@@ -4,7 +4,6 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
-import { setImmediate } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
 import { Machine } from "../src/index.ts";
 import { answer, echoedData, GUEST_IP, ping } from "./linux-network.ts";
@@ -76,8 +75,8 @@ describe("Linux's FEC driver", () => {
     buildGuests("linux", "mcf5208evb-dhcp");
   });
 
-  test("gets an address from the listener and answers its ping, alike on both engines", async () => {
-    const converse = async (engine: "jit" | "interpreter") => {
+  test("gets an address from the listener and answers its ping, alike on both engines", () => {
+    const converse = (engine: "jit" | "interpreter") => {
       const machine = new Machine({ board: "mcf5208evb", engine });
       const { ethernet } = machine;
       const printed = machine.console.capture();
@@ -88,8 +87,7 @@ describe("Linux's FEC driver", () => {
         if (reply) ethernet.send(reply);
       });
       machine.load(readFileSync(kernel("mcf5208evb-dhcp")));
-      // In slices, so that the test runner hears from this worker meanwhile.
-      while (machine.cycles < 3 * machine.frequency) await setImmediate(machine.run({ cycles: 1e7 }));
+      machine.run({ cycles: 3 * machine.frequency });
       expect(printed()).toMatch(new RegExp(`IP-Config: Complete.*ipaddr=${GUEST_IP.join("\\.")}.*init: ready`, "s"));
 
       const data = Uint8Array.from({ length: 1472 }, (_, index) => index * 7);
@@ -98,7 +96,7 @@ describe("Linux's FEC driver", () => {
       expect(frames.map(echoedData)).toContainEqual(data);
       return { frames, instructions: machine.instructions };
     };
-    expect(await converse("jit")).toEqual(await converse("interpreter"));
+    expect(converse("jit")).toEqual(converse("interpreter"));
   });
 
   test("leaves a capture that tcpdump reads", async () => {

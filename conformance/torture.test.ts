@@ -2,7 +2,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { buildGuests, COMMAND, GUESTS, QUICK, scratchFolder } from "./support.ts";
 
@@ -29,7 +28,7 @@ function check(program: Uint8Array, cpu: string): string | undefined {
   return ends.size === 1 ? undefined : `the engines end differently: ${[...ends].join(" and ")}`;
 }
 
-test.each(SETS)("GCC's execute tests for %s pass, with the same cycle count on every engine", async (set) => {
+test.each(SETS)("GCC's execute tests for %s pass, with the same cycle count on every engine", (set) => {
   const [cpu, optimisation] = set.split(" ");
   buildGuests("torture", cpu, optimisation);
   const folder = join(GUESTS, "torture", cpu, optimisation);
@@ -44,8 +43,6 @@ test.each(SETS)("GCC's execute tests for %s pass, with the same cycle count on e
     } catch (error) {
       failures.push(`${name}: ${error instanceof Error ? error.stack : error}`);
     }
-    // The test runner gives up on a worker that does not answer it.
-    await setImmediate();
   }
   console.log(`${set}: ${names.length - failures.length} of ${names.length} pass`);
   expect(failures).toEqual([]);

@@ -1,4 +1,4 @@
-import { afterEach, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { Random } from "../../fuzz/random.ts";
 import { coreOf } from "../api/core.ts";
 import { Debugger, loadState, Machine, saveState } from "../index.ts";
@@ -9,9 +9,6 @@ import { BUSY, machineFor, stateOf } from "./testing.ts";
 const ENGINES = ["jit", "interpreter", "eager-jit"] as const;
 const SEEDS = Array.from({ length: 6 }, (_, index) => index + 1);
 const board = "mcf5208evb";
-
-// On a busy host, Vitest gives up on a worker whose event loop never gets a turn.
-afterEach(() => new Promise(setImmediate));
 
 function busy(random: Random, timing: "table" | "detailed" = "table"): Machine {
   return machineFor(BUSY, { board, timing, engine: random.pick(ENGINES) });
