@@ -11,6 +11,7 @@ import * as disasm from "./commands/disasm.ts";
 import * as info from "./commands/info.ts";
 
 vi.mock("node:fs", { spy: true });
+const realFs = await vi.importActual<typeof fs>("node:fs");
 
 let folder: string;
 const at = (name: string) => join(folder, name);
@@ -20,7 +21,8 @@ async function coldfire(line: string): Promise<string> {
   const program = new Command().exitOverride().configureOutput({ writeErr: () => {} });
   for (const { register } of [convert, disasm, info]) register(program);
   let printed = "";
-  vi.mocked(fs.writeSync).mockImplementation((_, bytes) => {
+  vi.mocked(fs.writeSync).mockImplementation((descriptor, bytes, ...rest) => {
+    if (descriptor !== 1) return realFs.writeSync(descriptor, bytes, ...rest);
     printed += Buffer.from(bytes);
     return bytes.length;
   });
