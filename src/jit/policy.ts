@@ -6,10 +6,18 @@ import { Caution, type Plan, Resumption } from "./blocks.ts";
 /** The price of a first translation, in interpreted cycles. */
 const BASE_PRICE = 60_000;
 const PRICE_PER_STEP = 1500;
+/** A call makes as much code as this many other steps. */
+const CALL_WEIGHT = 9;
+/** V8's optimiser takes more than linear time: at this many steps, each costs double. */
+const DEAR_SIZE = 500;
+/** Patience is a signed 32-bit number. */
+const MAX_PRICE = 2 ** 30;
 /** Each further translation costs double, which bounds the time lost to code that keeps changing. */
 const MAX_DOUBLINGS = 8;
 /** A routine that has paid this much of its price is translated along with one that has paid in full. */
 const WARM_FRACTION = 0.3;
+/** For a longer one, a module of its own is the least of the cost. */
+const MAX_WARM_STEPS = 400;
 /** A translation is good enough while the guest runs this many cycles for each that it leaves to the interpreter. */
 const NEGLIGIBLE_RATIO = 1000;
 const LONG_REWIND = 1000;
@@ -55,7 +63,8 @@ export class Policy {
     const price = this.priceOf(routine, history.translations);
     if (paid < price) {
       const isWarm = paid >= price * WARM_FRACTION;
-      if (isWarm && !this.isGoodEnough(history, paid, now)) this.warm.add(routine);
+      const goesAlong = isWarm && routine.steps.length < MAX_WARM_STEPS;
+      if (goesAlong && !this.isGoodEnough(history, paid, now)) this.warm.add(routine);
       history.milestone = isWarm ? price : Math.ceil(price * WARM_FRACTION);
       routine.patience = history.milestone - paid;
       return [];
@@ -113,7 +122,11 @@ export class Policy {
   private priceOf({ steps }: Routine, translations: number): number {
     const doublings = Math.min(translations, MAX_DOUBLINGS);
     if (this.isEager) return doublings < FREE_TRANSLATIONS ? 0 : 4 << doublings;
-    return (BASE_PRICE + PRICE_PER_STEP * steps.length) << doublings;
+    const size = steps.reduce((sum, { form }) => sum + (form?.flow === "call" ? CALL_WEIGHT : 1), 0);
+    return Math.min(
+      MAX_PRICE,
+      Math.round(BASE_PRICE + PRICE_PER_STEP * size * (1 + size / DEAR_SIZE)) * 2 ** doublings,
+    );
   }
 
   private historyOf(routine: Routine): History {
