@@ -114,7 +114,7 @@ function runSlice(board: Board, seed: number): unknown {
   for (const { value, size } of devices.flatMap(({ registers }) => registers)) assert.ok(value < 256 ** size);
   assert.deepEqual(JSON.parse(JSON.stringify(state.components)), state.components);
   // Whatever a guest can bring about must pass the checks on a snapshot file.
-  for (const component of emulator.components.values()) assert.ok(!component.findBadField?.(component.save()));
+  for (const [name, component] of emulator.components) assert.ok(!component.findBadField?.(state.components[name]));
   const ram = emulator.space.peekBytes(board.stackTop - 0x1_0000, 0x1_0000);
   return { stop, shown, state, devices, ram, bases: memory.bases };
 }
