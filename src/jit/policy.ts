@@ -6,7 +6,7 @@ import { Caution, type Plan, Resumption } from "./blocks.ts";
 /** The price of a first translation, in interpreted cycles. */
 const BASE_PRICE = 60_000;
 const PRICE_PER_STEP = 1500;
-/** A call makes as much code as this many other steps. */
+/** A call makes several times the code of another step. */
 const CALL_WEIGHT = 9;
 /** V8's optimiser takes more than linear time: at this many steps, each costs double. */
 const DEAR_SIZE = 500;
